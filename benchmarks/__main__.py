@@ -11,8 +11,8 @@ from benchmarks.harness import measure
 from tools.pages import replace_section
 
 HEADER = (
-    "| work | ns an element | times faster than | compile, s | fusions | scratch / output |\n"
-    + "|---" * 6
+    "| work | ns an element | normal draws | times faster than | compile, s | fusions | scratch / output |\n"
+    + "|---" * 7
     + "|"
 )
 
@@ -40,7 +40,9 @@ def row(result, size):
             f"{scratch:.1f}" if scratch < 100 else f"{ours.scratch_bytes / 1e6:.1f} MB",
         ]
     peers = "; ".join(comparison(result, name) for name in result.peers)
-    return f"| {result.work.name} | {result.seconds / size * 1e9:,.1f} | {peers} | {' | '.join(cells)} |"
+    multiple = f"{result.normal_draws:.1f}" if ours.compile_seconds else ""
+    cells = [result.work.name, f"{result.seconds / size * 1e9:,.1f}", multiple, peers, *cells]
+    return f"| {' | '.join(cells)} |"
 
 
 def main():

@@ -1,5 +1,6 @@
 """Time our call and its peers' on the same work, interleaved in one run."""
 
+import functools
 import inspect
 import statistics
 import time
@@ -10,7 +11,11 @@ from typing import NamedTuple
 import jax
 import numpy as np
 
+import jaxinv
+
 SIZE = 2**20
+KEY = jax.random.key(0)
+RNG = np.random.default_rng(0)
 
 
 class Call:
@@ -65,7 +70,15 @@ class Result:
     ours: Call
     peers: dict[str, Peer]
     seconds: float = 0.0
+    normal_draws: float = 0.0  # Our time over that of as many of our normal draws.
     ratios: dict[str, float] = field(default_factory=dict)
+
+
+@functools.cache
+def normal_draws(n, dtype):
+    call = Jitted(lambda key: jaxinv.random.normal(key, (n,), dtype), KEY)
+    call.prepare()
+    return call
 
 
 def measure(work, size=None, rounds=9, patience=6.0):
@@ -75,12 +88,14 @@ def measure(work, size=None, rounds=9, patience=6.0):
         calls = [ours, *(peer.call for peer in peers.values())]
         for call in calls:
             call.prepare()
+        calls.append(normal_draws(size or work.size, work.dtype))
         ours.seconds()
         times, start = [], time.perf_counter()
         while len(times) < 3 or (len(times) < rounds and time.perf_counter() - start < patience):
             times.append([call.seconds() for call in calls])
     ratios = {name: statistics.median(row[i] / row[0] for row in times) for i, name in enumerate(peers, 1)}
-    return Result(work, ours, peers, statistics.median(row[0] for row in times), ratios)
+    seconds, multiple = np.median([(row[0], row[0] / row[-1]) for row in times], axis=0)
+    return Result(work, ours, peers, seconds, multiple, ratios)
 
 
 def varied(low, high, n, dtype="float32", seed=0):

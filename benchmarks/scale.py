@@ -1,4 +1,4 @@
-"""Time and peak memory as a job grows: `python -m benchmarks.scale`.
+"""Time and peak memory as a job grows: `python -m benchmarks.scale [--write]`.
 
 Each job runs in a process of its own, since a process's peak memory never falls.
 """
@@ -12,7 +12,8 @@ import jax
 import jax.numpy as jnp
 
 import jaxinv
-from benchmarks.harness import Jitted
+from benchmarks.harness import KEY, Jitted
+from tools.pages import replace_section
 
 
 def normal(key, n):
@@ -45,7 +46,7 @@ def peak_bytes():
 
 
 def run(job, n):
-    call = Jitted(lambda key: job(key, n), jax.random.key(0))
+    call = Jitted(lambda key: job(key, n), KEY)
     call.prepare()
     before = peak_bytes()
     seconds = min(call.seconds() for _ in range(3))
@@ -53,9 +54,13 @@ def run(job, n):
 
 
 def main():
+    rows = ["| job | small | medium | large |", "|---|---|---|---|"]
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as pool:
         for name, (job, sizes) in JOBS.items():
-            print(f"{name}: {'; '.join(pool.submit(run, job, n).result() for n in sizes)}", flush=True)
+            rows.append(f"| {name} | {' | '.join(pool.submit(run, job, n).result() for n in sizes)} |")
+            print(rows[-1], flush=True)
+    if "--write" in sys.argv:
+        replace_section("docs/performance.md", "scale", "\n".join(rows))
 
 
 if __name__ == "__main__":

@@ -15,11 +15,10 @@ import scipy.special
 import scipy.stats
 
 import jaxinv
-from benchmarks.harness import Call, Jitted, Peer, Work
+from benchmarks.harness import KEY, Call, Jitted, Peer, Work
 from examples import variational
 from jaxinv import sources
 
-KEY = jax.random.key(0)
 EAGER_CALLS = 200
 
 

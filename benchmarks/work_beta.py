@@ -6,8 +6,7 @@ import jax
 import scipy.special
 
 import jaxinv
-from benchmarks.harness import Call, Jitted, Peer, Work, has_approximate, varied
-from benchmarks.work_core import KEY, RNG
+from benchmarks.harness import KEY, RNG, Call, Jitted, Peer, Work, has_approximate, varied
 
 
 def shapes(n, dtype="float32"):
@@ -16,11 +15,11 @@ def shapes(n, dtype="float32"):
 
 def beta(n):
     a, b = shapes(n)
-    peers = {"`jax.random`": Peer(Jitted(jax.random.beta, KEY, a, b), 10)}
+    peers = {"`jax.random`": Peer(Jitted(jax.random.beta, KEY, a, b), 50)}
     if has_approximate(jax.random.beta):
         approximate = functools.partial(jax.random.beta, method="approximate")
         peers["its approximation"] = Peer(Jitted(approximate, KEY, a, b), 1)
-    peers["NumPy"] = Peer(Call(RNG.beta, a.astype(float), b.astype(float)))
+    peers["NumPy"] = Peer(Call(RNG.beta, a.astype(float), b.astype(float)), 2)
     return Jitted(jaxinv.random.beta, KEY, a, b), peers
 
 
@@ -38,8 +37,8 @@ def student_t(n):
         return Jitted(lambda key, df: library.random.t(key, df, (n,)), KEY, df)
 
     return call(jaxinv), {
-        "`jax.random`": Peer(call(jax), 10),
-        "NumPy": Peer(Call(RNG.standard_t, df.astype(float))),
+        "`jax.random`": Peer(call(jax), 50),
+        "NumPy": Peer(Call(RNG.standard_t, df.astype(float)), 2),
     }
 
 

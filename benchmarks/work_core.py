@@ -3,14 +3,10 @@
 import functools
 
 import jax
-import numpy as np
 import scipy.special
 
 import jaxinv
-from benchmarks.harness import Call, Jitted, Peer, Work, has_approximate, varied
-
-KEY = jax.random.key(0)
-RNG = np.random.default_rng(0)
+from benchmarks.harness import KEY, RNG, Call, Jitted, Peer, Work, has_approximate, varied
 
 
 def closed_form(name, dtype, n):
@@ -19,18 +15,18 @@ def closed_form(name, dtype, n):
 
     return call(jaxinv), {
         "`jax.random`": Peer(call(jax), 1.5 if dtype == "float32" else 1),
-        "NumPy": Peer(Call(getattr(RNG, f"standard_{name}"), n, dtype)),
+        "NumPy": Peer(Call(getattr(RNG, f"standard_{name}"), n, dtype), 1),
     }
 
 
 def gamma(n):
     a = varied(0.1, 100, n)
-    peers = {"`jax.random`": Peer(Jitted(jax.random.gamma, KEY, a), 20)}
+    peers = {"`jax.random`": Peer(Jitted(jax.random.gamma, KEY, a), 50)}
     if has_approximate(jax.random.gamma):
         peers["its approximation"] = Peer(
             Jitted(functools.partial(jax.random.gamma, method="approximate"), KEY, a), 2
         )
-    return Jitted(jaxinv.random.gamma, KEY, a), peers | {"NumPy": Peer(Call(RNG.gamma, a.astype(float)), 1)}
+    return Jitted(jaxinv.random.gamma, KEY, a), peers | {"NumPy": Peer(Call(RNG.gamma, a.astype(float)), 2)}
 
 
 def gamma_gradient(n):

@@ -7,10 +7,8 @@ import numpy as np
 from scipy.stats.sampling import DiscreteGuideTable
 
 import jaxinv
-from benchmarks.harness import Call, Jitted, Peer, Work, has_approximate, varied
+from benchmarks.harness import KEY, RNG, Call, Jitted, Peer, Work, has_approximate, varied
 
-KEY = jax.random.key(0)
-RNG = np.random.default_rng(0)
 ROWS, VOCABULARY = 64, 50_257
 
 

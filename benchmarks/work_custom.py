@@ -5,15 +5,11 @@ import math
 
 import jax
 import jax.numpy as jnp
-import numpy as np
 from scipy import stats
 from scipy.stats.sampling import NumericalInversePolynomial
 
 import jaxinv
-from benchmarks.harness import Call, Jitted, Peer, Work
-
-KEY = jax.random.key(0)
-RNG = np.random.default_rng(0)
+from benchmarks.harness import KEY, RNG, Call, Jitted, Peer, Work
 
 
 def wavy(x):

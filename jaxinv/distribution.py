@@ -12,8 +12,9 @@ from jax import Array
 from jax.typing import ArrayLike, DTypeLike
 
 from jaxinv._numerics.precision import as_real, is_float, kernel, result_dtype, working_dtype
-from jaxinv._numerics.quantile_table import Grid, build_table, table_quantile
+from jaxinv._numerics.quantile_table import build_table, table_quantile
 from jaxinv._numerics.sharding import batch_like, sharded
+from jaxinv._numerics.table_grid import Grid
 from jaxinv._numerics.tail import Tail
 from jaxinv._parameters import Parameter, Relation, concrete, require
 from jaxinv.sources import Source, Uniforms, iid
@@ -156,6 +157,23 @@ class Distribution:
         one_sided = jnp.where(jnp.isfinite(low), above, jnp.where(jnp.isfinite(high), below, 0))
         return jnp.where(jnp.isfinite(low) & jnp.isfinite(high), low / 2 + high / 2, one_sided)
 
+    def _uniform_width(self, precision: np.dtype) -> int:
+        return 8 * precision.itemsize
+
+    def _draw(self, uniforms: Uniforms, precision: np.dtype, dtype: np.dtype) -> Array:
+        """Turn uniforms of the full output shape into draws, computed in `precision`, to become `dtype`."""
+        tail = uniforms.tail(precision)
+        grid = self._grid(precision, 32 if uniforms.low is None else 64).affordable(tail.p.size)
+        if self.is_discrete or not self._is_costly or grid is None:
+            return self._quantile(tail)
+        return table_quantile(grid, self, build_table(grid, jax.lax.stop_gradient(self)), tail.stored())
+
+    def _invert(self, level: Array, upper: bool, log: bool) -> Array:
+        """The quantile at a level in range, as a public inverse was given it."""
+        return self._quantile_anywhere(Tail.of_log(level, upper) if log else Tail.of(level, upper))
+
+    # What a family may say about its table.
+
     @property
     def _is_costly(self) -> bool:
         """Whether the quantile is slow enough that many draws should come from a table of it."""
@@ -167,23 +185,18 @@ class Distribution:
         plain = [name for name, parameter in self._declared.items() if parameter.event_ndim == 0]
         return len(plain) == len(jax.tree.leaves(self))
 
-    def _uniform_width(self, precision: np.dtype) -> int:
-        return 8 * precision.itemsize
+    def _grid(self, precision: np.dtype, octaves: int) -> Grid:
+        """A law that counts valleys here gives their levels in `_valleys`."""
+        return Grid(precision, octaves, self.batch_shape)
 
-    def _draw(self, uniforms: Uniforms, precision: np.dtype, dtype: np.dtype) -> Array:
-        """Turn uniforms of the full output shape into draws, computed in `precision`, to become `dtype`."""
-        tail = uniforms.tail(precision)
-        grid = Grid(precision, 32 if uniforms.low is None else 64, self.batch_shape)
-        if self.is_discrete or not (self._is_costly and grid.pays_for(tail.p.size)):
-            return self._quantile(tail)
-        table = build_table(quantile_of, grid, jax.lax.stop_gradient(self))
-        return table_quantile(quantile_of, grid, self, table, tail.stored())
+    def _table_entry(self, tail: Tail) -> Array:
+        """The quantile, or a function of it that polynomials follow better and `_from_table` undoes."""
+        return self._quantile(tail)
 
-    def _invert(self, level: Array, upper: bool, log: bool) -> Array:
-        """The quantile at a level in range, as a public inverse was given it."""
-        return self._quantile_anywhere(Tail.of_log(level, upper) if log else Tail.of(level, upper))
+    def _from_table(self, entry: Array) -> Array:
+        return entry
 
-    # The same, edges included.
+    # The quantile and its kin, edges included.
 
     def _log_prob_anywhere(self, x: Array) -> Array:
         low, high = self._support()
@@ -298,10 +311,6 @@ def draw(law: Distribution, key: Array, shape: Shape, dtype: DTypeLike | None, s
     law = law._cast(precision)
     uniforms = source(key, shape, law._uniform_width(precision))
     return law._finish(law._draw(uniforms, precision, dtype), dtype)
-
-
-def quantile_of(law: Distribution, tail: Tail) -> Array:
-    return law._quantile(tail)
 
 
 def _brief(value: Any) -> str:

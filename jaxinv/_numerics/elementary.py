@@ -4,6 +4,7 @@ XLA's float64 `log` and its `tan` are scalar library calls on a CPU, and its `lo
 The logarithms here have slope 0 where their value is -inf, so an unused branch cannot turn a gradient NaN.
 """
 
+import itertools
 import math
 
 import jax
@@ -33,7 +34,7 @@ def divide(x: Array | float, y: Array) -> Array:
     return opaque(x / y)
 
 
-def _split_exponent(x: Array) -> tuple[Array, Array]:
+def split_exponent(x: Array) -> tuple[Array, Array]:
     """Write `x` as `2^exponent (1 + fraction)` with `1 + fraction` in [√½, √2)."""
     integer, shift = by_precision(x, np.int32, np.int64), jnp.finfo(x.dtype).nmant
     bits = lax.bitcast_convert_type(x, integer)
@@ -67,7 +68,7 @@ def _log_slope(x: Array, tangent: Array) -> Array:
 def log(x: Array) -> Array:
     if x.dtype != np.float64:
         return opaque(jnp.log(x))
-    exponent, fraction = _split_exponent(x)
+    exponent, fraction = split_exponent(x)
     return _with_log_edges(x, exponent * LOG_2 + (fraction + _reduced_log1pmx(fraction)))
 
 
@@ -78,7 +79,7 @@ log.defjvps(lambda tangent, _, x: _log_slope(x, tangent))
 @jax.jit
 def log_near_one(x: Array, excess: Array) -> Array:
     """`log x`, given also `excess = x - 1` with the digits that `x` lost in rounding."""
-    exponent, fraction = _split_exponent(x)
+    exponent, fraction = split_exponent(x)
     fraction = jnp.where(exponent == 0, excess, fraction)
     return _with_log_edges(x, exponent * LOG_2 + (fraction + _reduced_log1pmx(fraction)))
 
@@ -94,7 +95,7 @@ def log1p(x: Array) -> Array:
 @jax.jit
 def log_minus_excess(x: Array, excess: Array) -> Array:
     """`log x - (x - 1)` without cancellation, given also an accurate `excess = x - 1`."""
-    exponent, fraction = _split_exponent(x)
+    exponent, fraction = split_exponent(x)
     fraction = jnp.where(exponent == 0, excess, fraction)
     return _with_log_edges(x, (exponent * LOG_2 + (fraction - excess)) + _reduced_log1pmx(fraction))
 
@@ -156,13 +157,16 @@ def xlogy(x: Array, y: Array) -> Array:
 @jax.jit
 def tan_pi(x: Array, inverted: Array) -> Array:
     """`tan(πx)`, or its reciprocal where `inverted`, for `|x| ≤ ¼`."""
-    sin, cos = sin_cos(math.pi * x, terms=by_precision(x, 6, 10))
+    sin, cos = sin_cos(math.pi * x, largest=math.pi / 4)
     return divide(jnp.where(inverted, cos, sin), jnp.where(inverted, sin, cos))
 
 
-def sin_cos(angle: Array, terms: int | None = None) -> tuple[Array, Array]:
-    """Taylor series, by default long enough for `|angle| ≤ π/2`."""
-    orders = range(terms or by_precision(angle, 7, 12))
+def sin_cos(angle: Array, largest: float = math.pi / 2) -> tuple[Array, Array]:
+    """Taylor series, long enough for `|angle| ≤ largest`."""
+    negligible = jnp.finfo(angle.dtype).eps / 16
+    orders = range(
+        next(k for k in itertools.count(2) if largest ** (2 * k) / math.factorial(2 * k) < negligible)
+    )
     sin = angle * polynomial(-angle * angle, [1 / math.factorial(2 * k + 1) for k in orders])
     return sin, polynomial(-angle * angle, [1 / math.factorial(2 * k) for k in orders])
 

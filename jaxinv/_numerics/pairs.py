@@ -1,16 +1,21 @@
-"""Numbers held as the sum of two floats, for counts with more digits than one float has."""
+"""Numbers held as the sum of two floats, for counts and logarithms with more digits than one float has."""
 
 import math
+from decimal import Context
+from fractions import Fraction
 
 import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from jaxinv._numerics.elementary import LOG_2, divide
+from jaxinv._numerics.elementary import LOG_2, divide, log1p, split_exponent
 from jaxinv._numerics.fusion import opaque
 from jaxinv._numerics.polynomials import polynomial
 
 Pair = tuple[Array, Array]
+
+_SHORT_LOG_2 = round(LOG_2 * 2**16) / 2**16  # Its product with an exponent is exact.
+_REST_OF_LOG_2 = float(Fraction(Context(prec=40).ln(2)) - Fraction(_SHORT_LOG_2))
 
 
 def two_sum(x: Array, y: Array) -> Pair:
@@ -35,8 +40,20 @@ def two_product(x: Array, y: Array) -> Pair:
 
 def quotient(x: Pair, y: Pair) -> Pair:
     leading = divide(x[0], y[0])
-    product, error = two_product(leading, y[0])
-    return leading, divide(opaque(x[0] - product) - error + x[1] - leading * y[1], y[0])
+    (a, b), (c, d) = _halves(leading), _halves(y[0])
+    # Each of these subtractions is exact, or all but.
+    remainder = opaque(opaque(opaque(x[0] - a * c) - a * d) - b * c) - b * d
+    return leading, divide(remainder + (x[1] - leading * y[1]), y[0])
+
+
+def log_root_error(x: Array, k: Array, log_root: Array) -> Array:
+    """What rounding took from `log_root = log(x) / k`, which `exp` would magnify. It has no gradient."""
+    x, k, log_root = lax.stop_gradient((x, k, log_root))
+    exponent, fraction = split_exponent(x)
+    rest = exponent * _REST_OF_LOG_2 + log1p(fraction)
+    product, error = two_product(log_root, k)
+    miss = divide(opaque(exponent * _SHORT_LOG_2 - product) + (rest - error), k)
+    return jnp.where((exponent != 0) & (x >= jnp.finfo(x.dtype).tiny) & (jnp.abs(miss) < 1e-3), miss, 0)
 
 
 def log(x: Pair) -> Pair:
@@ -49,10 +66,10 @@ def log(x: Pair) -> Pair:
     s, s_error = quotient(two_sum(opaque(mantissa - 1), rest), (above, above_error + rest))
     square, square_error = two_product(s, s)
     cube, cube_error = two_product(s, square)
-    third, third_error = quotient((cube, cube_error + s * square_error), (jnp.full_like(s, 3), 0 * s))
+    third = opaque(cube * (1 / 3))
+    third_error = (opaque(opaque(cube - 2 * third) - third) + (cube_error + s * square_error)) * (1 / 3)
     series, error = two_sum(s, third)
     error += third_error + s_error * (1 + square)
     error += cube * square * polynomial(square, [1 / (2 * k + 5) for k in range(5)])
-    short_log_2 = round(LOG_2 * 2**16) / 2**16  # Its product with an exponent is exact.
-    total, total_error = two_sum(exponent * np.float32(short_log_2), 2 * series)
-    return two_sum(total, total_error + 2 * error + exponent * np.float32(LOG_2 - short_log_2))
+    total, total_error = two_sum(exponent * np.float32(_SHORT_LOG_2), 2 * series)
+    return two_sum(total, total_error + 2 * error + exponent * np.float32(_REST_OF_LOG_2))

@@ -1,11 +1,9 @@
 """A quantile function as piecewise polynomials, for the many draws of one set of parameters.
 
-Each octave of the tail probability is cut into equal pieces. A float's exponent and leading bits then name
-its piece, so there is no search and no logarithm, and both tails keep their relative accuracy.
+A `law` here gives `_table_entry`, `_from_table`, `_valleys` and `_is_elementwise`, as a `Distribution` does.
 """
 
 import functools
-import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -18,67 +16,35 @@ from jaxinv._numerics.derivatives import moving_leaves, push_forward
 from jaxinv._numerics.fusion import seam
 from jaxinv._numerics.polynomials import polynomial
 from jaxinv._numerics.precision import standard_promotion
+from jaxinv._numerics.table_grid import Grid, Nodes, nearest_origin
 from jaxinv._numerics.tail import Tail
 
-Quantile = Callable[[Any, Tail], Array]
-
-_PIECE_BITS = 4
 _TOLERANCE = 16  # In the unit of the accuracy contract, whose budget is 64.
-_DRAWS_PER_NODE = 4  # From here on a table repays its cost several times.
-
-
-class Grid(NamedTuple):
-    """The static layout of a table, which covers `p` from `2^-(octaves + 1)` to ½ on each side."""
-
-    dtype: np.dtype
-    octaves: int
-    batch_shape: tuple[int, ...]
-
-    @property
-    def degree(self) -> int:
-        return 9 if self.dtype == np.float64 else 4
-
-    @property
-    def pieces(self) -> int:
-        return self.octaves << _PIECE_BITS
-
-    def pays_for(self, draws: int) -> bool:
-        nodes = 2 * self.pieces * (self.degree + 2) * math.prod(self.batch_shape)
-        return 0 < _DRAWS_PER_NODE * nodes <= draws
-
-    def covers(self, tail: Tail) -> Array:
-        return jnp.all(tail.p >= 2.0 ** -(self.octaves + 1))
-
-    def offsets(self) -> np.ndarray:
-        """Chebyshev-Lobatto nodes in [-1, 1], then a check point, rounded so that each `p` is exact."""
-        steps = np.append(np.arange(self.degree + 1), self.degree // 2 + 0.5)
-        return np.round(-np.cos(np.pi * steps / self.degree) * 1024) / 1024
-
-    def nodes(self) -> tuple[Tail, Array]:
-        """Tails of shape `(offset, side, piece, *batch_shape)`, and each piece's half width."""
-        octave, part = np.divmod(np.arange(self.pieces), 1 << _PIECE_BITS)
-        half_width = 2.0 ** (octave - self.octaves - 2 - _PIECE_BITS)
-        p = half_width * ((2 << _PIECE_BITS) + 2 * part + 1 + self.offsets()[:, None, None])
-        upper = np.array([[False], [True]])
-        shape = (self.degree + 2, 2, self.pieces, *self.batch_shape)
-
-        def spread(values: np.ndarray) -> Array:
-            return jnp.broadcast_to(values.reshape(values.shape + (1,) * len(self.batch_shape)), shape)
-
-        return Tail(spread(p.astype(self.dtype)), spread(upper)), spread(half_width.astype(self.dtype))
 
 
 class Table(NamedTuple):
-    """Monomial coefficients, flat and piece by piece, and whether every piece passed its check."""
+    """Monomial coefficients, flat and piece by piece, and whether every piece in use passed its check."""
 
     coefficients: Array
     trusted: Array | None  # None where that is known before tracing.
+    valleys: Tail | None = None  # Infinitely far off where the ends' sheet serves alone.
 
 
-def build_table(quantile: Quantile, grid: Grid, law: Any) -> Table:
-    """Interpolate `quantile(law, ·)`, and check each piece against it at one more point."""
-    tails, half_width = grid.nodes()
-    (x,) = seam(quantile(law, tails))
+def build_table(grid: Grid, law: Any) -> Table:
+    if grid.valleys:
+        return _build_around(law._valleys(), grid, law)
+    coefficients, sound = _interpolate(grid, law, grid.end_nodes())
+    return Table(coefficients, jnp.all(sound))
+
+
+def table_quantile(grid: Grid, law: Any, table: Table, tail: Tail) -> Array:
+    """The quantile, from the table if it is trusted. Gradients go to `law`, never to the table."""
+    return law._from_table(_entry(grid, law, table, tail))
+
+
+def _interpolate(grid: Grid, law: Any, nodes: Nodes) -> tuple[Array, Array]:
+    """One sheet's coefficients, and which of its pieces match the law at one more point."""
+    (x,) = seam(law._table_entry(nodes.levels))
     offsets = grid.offsets()
     # Differences from one node are small, so the ill-conditioned change of basis loses nothing.
     middle = x[grid.degree // 2]
@@ -86,26 +52,44 @@ def build_table(quantile: Quantile, grid: Grid, law: Any) -> Table:
     terms = jnp.tensordot(inverse, x[:-1] - middle, 1, precision="highest")
     terms = jnp.concatenate([terms[:1] + middle, terms[1:]])
 
-    p, slope = tails.p[-1], jnp.abs(terms[1]) / half_width[-1]
+    p, slope = nodes.levels.p[-1], jnp.abs(x[-2] - x[0]) / nodes.width
     unit = jnp.abs(x[-1]) + jnp.maximum(1, -jnp.log(p)) * p * slope
     miss = jnp.abs(polynomial(jnp.asarray(offsets[-1], grid.dtype), list(terms)) - x[-1])
     info = jnp.finfo(grid.dtype)
     # Close to underflow the higher coefficients are lost, whatever the check point says.
-    sound = (miss <= _TOLERANCE * info.eps * unit) & (unit * info.eps > info.tiny) & (unit < jnp.inf)
-    return Table(jnp.moveaxis(terms, 0, -1).ravel(), jnp.all(sound))
+    in_range = (nodes.flat | (unit * info.eps > info.tiny)) & (unit < jnp.inf)
+    return jnp.moveaxis(terms, 0, -1).ravel(), in_range & (miss <= _TOLERANCE * info.eps * unit)
 
 
-def _look_up(coefficients: Array, grid: Grid, tail: Tail) -> Array:
-    info, integer = jnp.finfo(grid.dtype), np.int64 if grid.dtype == np.float64 else np.int32
-    shift = info.nmant - _PIECE_BITS
-    first = np.array(2.0 ** -(grid.octaves + 1), grid.dtype).view(integer)
-    position = lax.bitcast_convert_type(tail.p, integer) - first
-    piece = jnp.clip(position >> shift, 0, grid.pieces - 1)
-    offset = (position - (piece << shift)).astype(grid.dtype) * 2.0 ** (1 - shift) - 1
-    row = piece.astype(np.int32) + jnp.where(tail.upper, np.int32(grid.pieces), np.int32(0))
-    size = math.prod(grid.batch_shape)
-    start = (row * size + jnp.arange(size, dtype=np.int32).reshape(grid.batch_shape)) * (grid.degree + 1)
-    entries = [coefficients.at[start + k] for k in range(grid.degree + 1)]
+def _build_around(valleys: Tail, grid: Grid, law: Any) -> Table:
+    """A loop over the sheets compiles the solver once, and skips the valleys' if the ends' is enough."""
+
+    def fit(sheet: Array) -> tuple[Array, Array, Array]:
+        valley = jax.tree.map(lambda field: field[jnp.maximum(sheet - 1, 0)], valleys)
+        choose = functools.partial(jnp.where, sheet == 0)
+        nodes = jax.tree.map(choose, grid.end_nodes(), grid.valley_nodes(valley))
+        coefficients, sound = _interpolate(grid, law, nodes)
+        # A valley's first piece also serves the levels that are nearer still.
+        resolved = (sheet == 0) | (jnp.finfo(grid.dtype).eps * valley.p >= grid.least)
+        in_use = nearest_origin(jax.tree.map(lambda field: field[0], nodes.levels), valleys)[0] // 2 == sheet
+        return coefficients, jnp.all((sound & resolved) | ~in_use), jnp.all(sound) & (sheet == 0)
+
+    def skip(_: Array) -> tuple[Array, Array, Array]:
+        size = 2 * grid.pieces * (grid.degree + 1) * np.prod(grid.batch_shape, dtype=int)
+        return jnp.zeros(size, grid.dtype), jnp.asarray(True), jnp.asarray(True)
+
+    def step(enough: Array, sheet: Array) -> tuple[Array, Table]:
+        coefficients, passed, enough = lax.cond(enough, skip, fit, sheet)
+        return enough, Table(coefficients, passed)
+
+    enough, sheets = lax.scan(step, jnp.asarray(False), jnp.arange(1 + grid.valleys))
+    valleys = valleys._replace(p=jnp.where(enough, jnp.inf, valleys.p))
+    return Table(sheets.coefficients.ravel(), jnp.asarray(sheets.trusted).all(), valleys)
+
+
+def _look_up(grid: Grid, table: Table, tail: Tail) -> Array:
+    piece, offset = grid.locate(tail, table.valleys)
+    entries = [table.coefficients.at[piece * (grid.degree + 1) + k] for k in range(grid.degree + 1)]
     return polynomial(offset, [e.get(mode="promise_in_bounds", wrap_negative_indices=False) for e in entries])
 
 
@@ -113,33 +97,32 @@ def _either(trusted: Array | None, from_table: Callable[[], Any], direct: Callab
     return from_table() if trusted is None else lax.cond(trusted, from_table, direct)
 
 
-@functools.partial(jax.custom_jvp, nondiff_argnums=(0, 1))
-def table_quantile(quantile: Quantile, grid: Grid, law: Any, table: Table, tail: Tail) -> Array:
-    """`quantile(law, tail)`, from the table if it is trusted. Gradients go to `law`, never to the table."""
-    return _either(
-        table.trusted, lambda: _look_up(table.coefficients, grid, tail), lambda: quantile(law, tail)
-    )
+@functools.partial(jax.custom_jvp, nondiff_argnums=(0,))
+def _entry(grid: Grid, law: Any, table: Table, tail: Tail) -> Array:
+    return _either(table.trusted, lambda: _look_up(grid, table, tail), lambda: law._table_entry(tail))
 
 
-@functools.partial(table_quantile.defjvp, symbolic_zeros=True)
+@functools.partial(_entry.defjvp, symbolic_zeros=True)
 @standard_promotion()
-def _table_quantile_jvp(quantile: Quantile, grid: Grid, primals: Any, tangents: Any) -> tuple[Array, Array]:
+def _entry_jvp(grid: Grid, primals: Any, tangents: Any) -> tuple[Array, Array]:
     law, table, tail = primals
+    solve = type(law)._table_entry
     if moving_leaves(tangents[2]):
-        return push_forward(quantile, (law, tail), moving_leaves((tangents[0], tangents[2])))
+        return push_forward(solve, (law, tail), moving_leaves((tangents[0], tangents[2])))
     moving, leaves = moving_leaves(tangents[0]), jax.tree.leaves(law)
     # A table of slopes for each parameter makes reverse mode a plain sum, where it would be a scatter.
     by_leaf = law._is_elementwise
-    directions = [{i: jnp.ones_like(leaves[i])} for i in moving] if by_leaf else [moving]
+    directions = [{i: jnp.ones_like(leaves[i])} for i in moving] if by_leaf and moving else [moving]
 
-    def coefficients(law: Any) -> Array:
-        return build_table(quantile, grid, law).coefficients
+    def both(function: Callable[..., Any], *args: Any) -> tuple[Any, list[Any]]:
+        values, slopes = zip(*(push_forward(function, args, direction) for direction in directions))
+        return values[0], list(slopes)
 
-    tables = [coefficients(law), *(push_forward(coefficients, (law,), d)[1] for d in directions)]
-    value, *slopes = _either(
-        table.trusted,
-        lambda: [_look_up(t, grid, tail) for t in tables],
-        lambda: [quantile(law, tail), *(push_forward(quantile, (law, tail), d)[1] for d in directions)],
-    )
+    def look_up() -> tuple[Array, list[Array]]:
+        tables = [rebuilt._replace(coefficients=each.coefficients) for each in slope_tables]
+        return _look_up(grid, rebuilt, tail), [_look_up(grid, each, tail) for each in tables]
+
+    rebuilt, slope_tables = both(functools.partial(build_table, grid), law)
+    value, slopes = _either(table.trusted, look_up, lambda: both(solve, law, tail))
     changes = [slope * tangent for slope, tangent in zip(slopes, moving.values())] if by_leaf else slopes
     return value, sum(changes, jnp.zeros_like(value))

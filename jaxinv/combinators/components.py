@@ -42,6 +42,10 @@ class Components(NamedTuple):
             return x
         return jnp.broadcast_to(jnp.asarray(x)[..., None], (*jnp.shape(x), self.shares[0].shape[-1]))
 
+    def joined(self, terms: list[Array]) -> Array:
+        """Terms as one array with the components on its last axis."""
+        return terms[0] if self.batched else jnp.stack(jnp.broadcast_arrays(*terms), -1)
+
     def total(self, terms: Iterable[Array]) -> Array:
         """`Σ share · term`."""
         return self._fold(jnp.add, jnp.sum, (share * term for share, term in zip(self.shares, terms)))

@@ -11,15 +11,19 @@ from jax import Array, lax
 from jax.typing import ArrayLike
 
 from jaxinv._numerics.elementary import log
+from jaxinv._numerics.fusion import stored
 from jaxinv._numerics.precision import as_real, kernel
-from jaxinv._numerics.quantile_table import Grid, build_table, table_quantile
+from jaxinv._numerics.quantile_table import build_table, table_quantile
+from jaxinv._numerics.table_grid import Grid
 from jaxinv._numerics.tail import Side, Tail
 from jaxinv._parameters import NON_NEGATIVE, Parameter, Relation
 from jaxinv.combinators.base import Combinator, Interval, checked_law, has_atoms, hull, is_atom
 from jaxinv.combinators.components import Components
 from jaxinv.combinators.mixture_quantile import mixture_quantile
-from jaxinv.distribution import Distribution, quantile_of
+from jaxinv.distribution import Distribution
 from jaxinv.sources.uniforms import Shape
+
+_MOST_VALLEYS = 15  # A look-up compares its level with each.
 
 
 class Mixture(Combinator):
@@ -109,15 +113,30 @@ class Mixture(Combinator):
 
     def _quantile_anywhere(self, tail: Tail) -> Array:
         """Many quantiles of one mixture come from a table, as many draws do, if it passes its check."""
-        grid = Grid(tail.p.dtype, 8 * tail.p.dtype.itemsize, self.batch_shape)
-        if has_atoms(self) or not grid.pays_for(tail.p.size):
+        grid = self._grid(tail.p.dtype, 8 * tail.p.dtype.itemsize).affordable(tail.p.size)
+        if has_atoms(self) or grid is None:
             return super()._quantile_anywhere(tail)
-        table = build_table(quantile_of, grid, lax.stop_gradient(self))
+        table = build_table(grid, lax.stop_gradient(self))
         inside = Tail.where(tail.vanishes, Tail(jnp.full_like(tail.p, 0.25), tail.upper), tail)
         table = table._replace(trusted=grid.covers(inside) & jnp.asarray(table.trusted))
         low, high = self._support()
-        x = table_quantile(quantile_of, grid, self, table, inside)
+        x = table_quantile(grid, self, table, inside)
         return jnp.where(tail.vanishes, jnp.where(tail.upper, high, low), x)
+
+    def _grid(self, precision: np.dtype, octaves: int) -> Grid:
+        valleys = np.shape(self.weights)[-1] - 1
+        return Grid(precision, octaves, self.batch_shape, valleys if valleys <= _MOST_VALLEYS else 0)
+
+    def _valleys(self) -> Tail:
+        """The levels at which the quantile would pass from one component to the next, were they apart."""
+        parts = lax.stop_gradient(self)._parts
+        median = Tail(
+            jnp.full(self.batch_shape, 0.5, parts.shares[0].dtype), jnp.zeros(self.batch_shape, bool)
+        )
+        medians = [stored(law._quantile(jax.tree.map(parts.spread, median))) for law in parts.laws]
+        by_median = lax.sort(jnp.broadcast_arrays(parts.joined(medians), parts.joined(parts.shares)))
+        shares = jnp.moveaxis(by_median[1], -1, 0)
+        return Tail.of_both(lax.cumsum(shares)[:-1], lax.cumsum(shares, reverse=True)[1:])
 
     def _quantile(self, tail: Tail) -> Array:
         shape = np.broadcast_shapes(tail.p.shape, self.batch_shape)

@@ -7,7 +7,8 @@ import numpy as np
 from jax import Array
 from jax.typing import ArrayLike
 
-from jaxinv._numerics.elementary import divide, log, scaled_exp
+from jaxinv._numerics.elementary import confined, divide, exp, log, scaled_exp
+from jaxinv._numerics.table_grid import underflows_in_table
 from jaxinv._numerics.tail import Tail
 from jaxinv._parameters import POSITIVE, Parameter, Relation, moderate_ratio
 from jaxinv.distribution import Distribution
@@ -38,6 +39,15 @@ class Beta(Distribution):
 
     def _quantile(self, tail: Tail) -> Array:
         return beta_logit(self.a, self.b, tail).proportion.x
+
+    def _table_entry(self, tail: Tail) -> Array:
+        x, _, logit = beta_logit(self.a, self.b, tail).proportion
+        # The factor keeps the logarithm small in the upper tail, where its rounding would show.
+        log_scaled = jnp.where(x > 1e-18, log(jnp.maximum(x, 1e-18) * (1 + self.b)), logit + log(1 + self.b))
+        return jnp.where(underflows_in_table(self.a), log_scaled, x)
+
+    def _from_table(self, entry: Array) -> Array:
+        return confined(jnp.where(underflows_in_table(self.a), exp(entry) / (1 + self.b), entry), 0, 1)
 
 
 class ScaledOdds(Distribution):

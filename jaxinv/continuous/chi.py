@@ -69,5 +69,5 @@ class Maxwell(_GammaRoot):
     def _tail(self, x: Array) -> Tail:
         return super()._tail(x / self.scale)
 
-    def _quantile(self, tail: Tail) -> Array:
-        return self.scale * super()._quantile(tail)
+    def _from_variate(self, anchor: Array, offset: Array, rate: Array) -> Array:
+        return self.scale * super()._from_variate(anchor, offset, rate)

@@ -6,6 +6,7 @@ from jax import Array
 from jax.typing import ArrayLike
 
 from jaxinv._numerics.elementary import divide, expm1, log, log1p, log_ratio, scaled_exp, xlogy
+from jaxinv._numerics.pairs import log_root_error
 from jaxinv._numerics.tail import Tail
 from jaxinv._parameters import POSITIVE, Parameter
 from jaxinv.distribution import Distribution
@@ -53,7 +54,10 @@ class Weibull(Distribution):
         return Tail.of_log_hazard(self.concentration * log_ratio(x, self.scale))
 
     def _quantile(self, tail: Tail) -> Array:
-        return scaled_exp(self.scale, tail.log_hazard / self.concentration)
+        log_root = divide(tail.log_hazard, self.concentration)
+        return scaled_exp(self.scale, log_root) * (
+            1 + log_root_error(-tail.logsf, self.concentration, log_root)
+        )
 
 
 class Rayleigh(Distribution):

@@ -7,7 +7,8 @@ import numpy as np
 from jax import Array
 from jax.typing import ArrayLike
 
-from jaxinv._numerics.elementary import log
+from jaxinv._numerics.elementary import exp, log
+from jaxinv._numerics.table_grid import underflows_in_table
 from jaxinv._numerics.tail import Tail
 from jaxinv.distribution import Distribution
 from jaxinv.special.gamma import NEGLIGIBLE, gamma_log_kernel, gamma_log_tail
@@ -79,3 +80,13 @@ class GammaPower(Distribution):
         a, rate = self._shape_and_rate()
         anchor, offset = gamma_quantile_parts(a, tail.flipped(self._power < 0))
         return self._from_variate(anchor, offset, rate)
+
+    def _table_entry(self, tail: Tail) -> Array:
+        a, _ = self._shape_and_rate()
+        anchor, offset = gamma_quantile_parts(a, tail.flipped(self._power < 0))
+        return jnp.where(underflows_in_table(a), log(anchor) + offset, anchor * exp(offset))
+
+    def _from_table(self, entry: Array) -> Array:
+        a, rate = self._shape_and_rate()
+        is_log = underflows_in_table(a)
+        return self._from_variate(jnp.where(is_log, 1, entry), jnp.where(is_log, entry, 0), rate)

@@ -4,12 +4,13 @@ import jax.numpy as jnp
 from jax import Array
 from jax.typing import ArrayLike
 
-from jaxinv._numerics.elementary import LOG_2, exp, log
+from jaxinv._numerics.elementary import LOG_2, divide, exp, log
+from jaxinv._numerics.pairs import log_root_error
 from jaxinv._numerics.tail import Tail
 from jaxinv._parameters import Domain, Parameter
 from jaxinv.continuous.gamma_variate import variate_tail
 from jaxinv.continuous.location_scale import ShapedLocationScale
-from jaxinv.special.gamma_inverse import gamma_log_quantile
+from jaxinv.special.gamma_inverse import gamma_quantile_parts
 from jaxinv.special.log_gamma import log_gamma_1p
 
 
@@ -45,6 +46,8 @@ class GeneralizedNormal(ShapedLocationScale):
         doubled = Tail.of(jnp.where(median, 0.5, 2 * tail.p), upper=True)
         if tail.known_log is not None:
             doubled = doubled._replace(known_log=jnp.where(doubled.upper, tail.log_2p, doubled.log_p))
-        log_distance = gamma_log_quantile(1 / self.power, doubled) / self.power
+        anchor, offset = gamma_quantile_parts(1 / self.power, doubled)
+        log_distance = divide(log(anchor) + offset, self.power)
+        error = log_root_error(jnp.where(offset == 0, anchor, 1), self.power, log_distance)
         size = exp(jnp.where(median, jnp.minimum(-self._log_peak, 80), log_distance))
-        return tail.sign * jnp.where(median, 0.5 - tail.p, 1) * size
+        return tail.sign * jnp.where(median, 0.5 - tail.p, 1 + error) * size

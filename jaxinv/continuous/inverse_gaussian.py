@@ -9,14 +9,15 @@ from jax import Array, lax
 from jax.typing import ArrayLike
 
 from jaxinv._numerics.derivatives import elementwise_root
-from jaxinv._numerics.elementary import divide, exp, expm1, log, sqrt
+from jaxinv._numerics.elementary import divide, exp, expm1, log, log1p, softplus, sqrt
+from jaxinv._numerics.fusion import seam
 from jaxinv._numerics.precision import by_precision
-from jaxinv._numerics.root_steps import halley_step
+from jaxinv._numerics.root_steps import householder_step
 from jaxinv._numerics.tail import Tail
 from jaxinv._parameters import POSITIVE, Parameter, Relation, moderate_ratio
 from jaxinv.distribution import Distribution
-from jaxinv.special.half_normal import HALF_NORMAL_MEDIAN, half_normal_quantile, mass_over_density
-from jaxinv.special.normal import mills_ratio, mills_slope, normal_log_density, normal_quantile
+from jaxinv.special.half_normal import HALF_NORMAL_MEDIAN, mass_over_density
+from jaxinv.special.normal import depth, mills_ratio, mills_slope, normal_log_density
 
 
 class InverseGaussian(Distribution):
@@ -82,26 +83,51 @@ def _residual(offset: Array, y: Array, shape: Array, tail: Tail) -> Array:
     return log_tail - tail.log_probability(upper)
 
 
-def _from_score(u: Array, shape: Array) -> Array:
+@jax.jit
+def _solve(shape: Array, tail: Tail) -> Array:
+    tail, info = tail.stored(), jnp.finfo(shape.dtype)
+    y = _start(shape, tail)
+    for _ in range(by_precision(y, 1, 2)):
+        y, shape = seam(jnp.clip(y, info.tiny, info.max / 8), shape)
+        y += y * expm1(jnp.clip(_step(y, shape, tail), -4, 4))
+    return seam(jnp.clip(y, info.tiny, info.max / 8))[0]
+
+
+def _start(shape: Array, tail: Tail) -> Array:
+    """Within a quarter of a step's scale. The tail is the normal one at `u`, times `1 ± M(v) / M(∓u)`."""
+    deep, root = tail.known_log is not None, sqrt(shape)
+    # At a small shape the upper tail is 2 shape (φ(u) / u - Φ(-u)), or about 0.8 shape / expm1(u + u² / 2).
+    heavy = tail.upper & (shape < 0.35)
+    exponent = softplus(log(0.8 * shape) - tail.log_p) if deep else log1p(0.8 * divide(shape, tail.p))
+    heavy_score = divide(2 * exponent, 1 + jnp.sqrt(1 + 2 * exponent))
+    normal_score = depth(-tail.log_2p, deep) - jnp.where(tail.upper, 0.6 / (1 + root), 0)
+    score = jnp.where(heavy, heavy_score, normal_score)
+
+    # With rough reciprocals of the two Mills ratios at that score, the factor is known well enough.
+    near = 0.5 * (score + sqrt(score * score + jnp.where(tail.upper, 1.3, 3)))
+    widening = jnp.where(tail.upper, 4, 3) * shape
+    far = sqrt(near * near + widening)
+    factor = jnp.where(tail.upper, divide(widening, far + near), far + near) / far
+    surprise = log(jnp.maximum(factor, jnp.finfo(factor.dtype).tiny)) - tail.log_2p
+    u = tail.sign * depth(jnp.maximum(surprise, -0.5), deep)
+    levy = divide(heavy_score, root) ** 2 / (1 + 0.2 * tail.p)
+    return jnp.where(heavy & (heavy_score < 0.8), levy, _from_score(u, root))
+
+
+def _from_score(u: Array, root_shape: Array) -> Array:
     """The `y` with `(y - 1) √(shape / y) = u`."""
-    half = divide(0.5 * jnp.abs(u), sqrt(shape))
-    root = half + jnp.hypot(half, 1)
+    half = divide(0.5 * jnp.abs(u), root_shape)
+    root = half + jnp.where(half < 1e9, jnp.sqrt(half * half + 1), half)
     return jnp.where(u > 0, root, divide(1, root)) ** 2
 
 
-@jax.jit
-def _solve(shape: Array, tail: Tail) -> Array:
-    # The limits of a large shape (normal) and of a small one (Lévy) each bound the quantile from above.
-    levy = shape / half_normal_quantile(tail.flipped()) ** 2
-    start = jnp.minimum(_from_score(normal_quantile(tail), shape), levy)
-    log_cdf, log_sf, info = tail.logcdf, tail.logsf, jnp.finfo(start.dtype)
-
-    def improve(_: int, y: Array) -> Array:
-        log_tail, h, upper = _log_tail(y, shape)
-        pull = 0.5 * (divide(shape, y) - shape * y)
-        # Far out, the exact form of k is all rounding error, and its limit is the better guide.
-        k = jnp.where(log_tail < -200, divide(-0.5 * (divide(shape, y) + shape * y), pull), pull - 0.5 - h)
-        step = halley_step(divide(jnp.where(upper, log_sf, log_cdf) - log_tail, h), k)
-        return jnp.clip(y + y * expm1(jnp.clip(step, -4, 4)), info.tiny, info.max / 8)
-
-    return lax.fori_loop(0, by_precision(start, 4, 5), improve, jnp.clip(start, info.tiny, info.max / 8))
+def _step(y: Array, shape: Array, tail: Tail) -> Array:
+    """In `t = log y`, where the log density is `-t / 2 - shape cosh t`."""
+    log_tail, slope, upper = _log_tail(y, shape)
+    gap = tail.log_probability(upper) - log_tail
+    newton, inner, outer = divide(gap, slope), divide(0.5 * shape, y), 0.5 * shape * y
+    odd, even = (inner - outer) * newton, -(inner + outer) * newton * newton
+    square = newton * newton
+    drift = [odd - 0.5 * newton, even, odd * square / 2, even * square / 6, odd * square * square / 24]
+    # At a huge shape the start is already the nearest float, and its gap says nothing.
+    return jnp.where(shape > by_precision(y, 1e10, 1e24), 0, householder_step(gap, newton, drift, even / gap))

@@ -11,6 +11,7 @@ from jaxinv._numerics.elementary import (
     confined,
     divide,
     exp,
+    expm1,
     exprel,
     log,
     log1mexp,
@@ -20,6 +21,7 @@ from jaxinv._numerics.elementary import (
     scaled_exp,
     xlogy,
 )
+from jaxinv._numerics.pairs import log_root_error
 from jaxinv._numerics.tail import Tail
 from jaxinv._parameters import NON_NEGATIVE, POSITIVE, REAL, Domain, Parameter, Relation
 from jaxinv.continuous.bounded import Bounded
@@ -180,6 +182,7 @@ class Kumaraswamy(Distribution):
         return Tail.of_log_hazard(Tail.of_log(self.a * log(x), upper=False).log_hazard + log(self.b))
 
     def _quantile(self, tail: Tail) -> Array:
-        log_power = log1mexp(tail.logsf / self.b)
+        log_rest = divide(tail.logsf, self.b)
         underflows = -tail.logsf < jnp.finfo(tail.p.dtype).tiny * jnp.maximum(self.b, 1)
-        return exp(jnp.where(underflows, tail.log_hazard - log(self.b), log_power) / self.a)
+        log_x = divide(jnp.where(underflows, tail.log_hazard - log(self.b), log1mexp(log_rest)), self.a)
+        return exp(log_x) * (1 + log_root_error(jnp.where(underflows, 1, -expm1(log_rest)), self.a, log_x))

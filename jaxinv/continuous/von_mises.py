@@ -1,21 +1,28 @@
 """The von Mises law on one turn of the circle."""
 
 import math
+from collections.abc import Sequence
 
 import jax
 import jax.numpy as jnp
-import numpy as np
 from jax import Array, lax
 from jax.typing import ArrayLike
 
 from jaxinv._numerics.derivatives import elementwise, elementwise_root
 from jaxinv._numerics.elementary import LOG_2, divide, exp, expm1, log, sin_cos, sqrt
+from jaxinv._numerics.fusion import seam
 from jaxinv._numerics.precision import by_precision
-from jaxinv._numerics.root_steps import halley_step
+from jaxinv._numerics.root_steps import householder_step
 from jaxinv._numerics.tail import Tail
 from jaxinv._parameters import NON_NEGATIVE, REAL, Parameter
+from jaxinv.continuous import _gauss_rules
 from jaxinv.distribution import Distribution
 from jaxinv.special.normal import normal_quantile
+
+Rule = Sequence[tuple[float, float]]
+
+# A Gauss-Legendre rule and the depth to which it integrates.
+_ROUGH, _SINGLE, _DOUBLE = (_gauss_rules.ROUGH, 3.0), (_gauss_rules.SINGLE, 9.0), (_gauss_rules.DOUBLE, 19.0)
 
 
 class VonMises(Distribution):
@@ -32,7 +39,8 @@ class VonMises(Distribution):
         return self.loc - math.pi, self.loc + math.pi
 
     def _log_prob(self, x: Array) -> Array:
-        return _log_height(x - self.loc, self.concentration) - _log_total(self.concentration)
+        kappa = self.concentration
+        return _log_height(x - self.loc, kappa) - _log_total(kappa) + log(_sharpness(kappa))
 
     def _tail(self, x: Array) -> Tail:
         upper = x > self.loc
@@ -43,6 +51,7 @@ class VonMises(Distribution):
 
     def _quantile(self, tail: Tail) -> Array:
         kappa = self.concentration
+        tail = tail.stored()
         log_area = tail.log_p + _log_total(kappa)
         angle, rest = _solve(*lax.stop_gradient((kappa, log_area, tail)))
         offset = elementwise_root(jnp.zeros_like(angle), _residual, angle, rest, kappa, log_area)
@@ -50,7 +59,12 @@ class VonMises(Distribution):
 
 
 # Below, a point is its angle in [0, π] from the mode together with the rest of the way to π, since either may
-# be tiny. Heights and areas are those of exp(κ (cos t - 1)).
+# be tiny. Heights are those of exp(κ (cos t - 1)), and a log area is that of its area times the sharpness.
+
+
+def _sharpness(kappa: Array) -> Array:
+    """A factor that keeps the whole area near 1, where its logarithm has no rounding error to speak of."""
+    return lax.stop_gradient(0.4 * sqrt(0.16 + kappa))
 
 
 def _log_height(angle: Array, kappa: Array) -> Array:
@@ -62,24 +76,35 @@ def _log_total(kappa: Array) -> Array:
 
 
 def _log_area(angle: Array, rest: Array, kappa: Array) -> Array:
-    return _log_height(angle, kappa) + log(_area_over_height(angle, rest, kappa))
+    return _log_height(angle, kappa) + log(_area_over_height(angle, rest, kappa) * _sharpness(kappa))
+
+
+def _quadrature(angle: Array, rest: Array, kappa: Array, rule: Rule, depth: float) -> Array:
+    """The area over the height, out to π or to where the height has fallen by about `exp(-2 depth)`."""
+    sin, cos = sin_cos(angle / 2)[0], sin_cos(rest / 2)[0]  # Of the half angle.
+    fall = lax.stop_gradient(divide(depth, kappa))
+    end_sin, end_cos = sqrt(sin * sin + fall), sqrt(jnp.maximum(cos * cos - fall, 0))
+    short_span = lax.stop_gradient(2 * _rough_arcsin(divide(fall, end_sin * cos + end_cos * sin)))
+    span = jnp.where((fall < cos * cos) & (short_span < rest), short_span, rest)
+
+    total = jnp.zeros_like(span)
+    for node, weight in rule:
+        step_sin, step_cos = sin_cos(span * (node / 2), largest=node * math.pi / 2)
+        drop = step_sin * (2 * sin * cos * step_cos + (cos * cos - sin * sin) * step_sin)
+        total += weight * exp(-2 * kappa * drop)
+    return span * total
 
 
 @elementwise
 def _area_over_height(angle: Array, rest: Array, kappa: Array) -> Array:
-    """A Gauss-Legendre rule from the point to π, or to where the height has fallen below rounding."""
-    sin, cos = sin_cos(angle / 2)[0], sin_cos(rest / 2)[0]  # Of the half angle.
-    fall = lax.stop_gradient(divide(by_precision(angle, 9.0, 19.0), kappa))
-    end_sin, end_cos = sqrt(sin * sin + fall), sqrt(jnp.maximum(cos * cos - fall, 0))
-    short_span = lax.stop_gradient(2 * jnp.arcsin(jnp.minimum(fall / (end_sin * cos + end_cos * sin), 1)))
-    span = jnp.where(fall < cos * cos, short_span, rest)
+    return _quadrature(angle, rest, kappa, *by_precision(angle, _SINGLE, _DOUBLE))
 
-    total = jnp.zeros_like(span)
-    for node, weight in zip(*np.polynomial.legendre.leggauss(by_precision(angle, 14, 28))):
-        step_sin, step_cos = sin_cos(span * (float(node + 1) / 4))
-        drop = step_sin * (2 * sin * cos * step_cos + (cos * cos - sin * sin) * step_sin)
-        total += float(weight / 2) * exp(-2 * kappa * drop)
-    return span * total
+
+def _rough_arcsin(x: Array) -> Array:
+    """For `x ≥ 0`, to 5e-3 and exact at 0 and from 1 on. XLA's own would stop the loop from vectorising."""
+    x = jnp.minimum(x, 1)
+    cos = sqrt((1 - x) * (1 + x))
+    return divide(x * (math.pi + (3 - math.pi) * cos * (2 - cos)), 2 + cos)
 
 
 def _moved(angle: Array, rest: Array, offset: Array) -> tuple[Array, Array]:
@@ -93,26 +118,36 @@ def _residual(offset: Array, angle: Array, rest: Array, kappa: Array, log_area: 
 
 @jax.jit
 def _solve(kappa: Array, log_area: Array, tail: Tail) -> tuple[Array, Array]:
+    log_area, kappa = seam(log_area, kappa)
     # For a large κ, 2 √κ sin(angle / 2) is normal. And the rest is at most the area over the least height.
-    normal = 2 * jnp.arcsin(jnp.minimum(jnp.abs(normal_quantile(tail)) / (2 * sqrt(kappa) + 1e-9), 1))
-    floor = 8 * jnp.finfo(kappa.dtype).tiny
-    most = jnp.maximum(exp(log_area + 2 * kappa), floor)
+    normal = 2 * _rough_arcsin(jnp.abs(normal_quantile(tail)) / (2 * sqrt(kappa) + 1e-9))
+    most = jnp.minimum(exp(log_area + 2 * kappa) / _sharpness(kappa), math.pi)
+    rest = jnp.minimum(most, jnp.maximum(math.pi - normal, 2 * lax.rsqrt(kappa)))
+    point = _pack(jnp.where(rest == math.pi - normal, normal, math.pi - rest), rest)
+    for effort in by_precision(point, [_ROUGH, _SINGLE], [_ROUGH, _SINGLE, _DOUBLE]):
+        point, kappa = seam(point, kappa)
+        angle, rest = _unpack(point)
+        ratio, point, kappa = seam(_quadrature(angle, rest, kappa, *effort), point, kappa)
+        angle, rest = _unpack(point)
+        point = _pack(*_moved(angle, rest, jnp.clip(_step(angle, rest, kappa, ratio, log_area), -80, 1)))
+    return _unpack(seam(point)[0])
 
-    def unpack(point: Array) -> tuple[Array, Array]:
-        """One array carries the point: the angle, or minus the rest if that is the smaller."""
-        return jnp.where(point < 0, math.pi + point, point), jnp.where(point < 0, -point, math.pi - point)
 
-    def pack(angle: Array, rest: Array) -> Array:
-        return jnp.where(rest < angle, -jnp.maximum(rest, floor), jnp.maximum(angle, 0))
+def _pack(angle: Array, rest: Array) -> Array:
+    """One array carries a point across a seam: the angle, or minus the rest if that is the smaller."""
+    return jnp.where(rest < angle, -jnp.maximum(rest, 8 * jnp.finfo(rest.dtype).tiny), jnp.maximum(angle, 0))
 
-    def improve(_: int, point: Array) -> Array:
-        angle, rest = unpack(point)
-        ratio = _area_over_height(angle, rest, kappa)
-        h = divide(rest, ratio)
-        k = 1 + 2 * kappa * rest * sin_cos(angle / 2)[0] * sin_cos(rest / 2)[0] - h
-        newton = divide(log_area - _log_height(angle, kappa) - log(ratio), h)
-        return pack(*_moved(angle, rest, jnp.clip(halley_step(newton, k), -80, 1)))
 
-    rest = jnp.minimum(jnp.minimum(most, math.pi), jnp.maximum(math.pi - normal, 2 * lax.rsqrt(kappa)))
-    start = pack(jnp.where(rest == math.pi - normal, normal, math.pi - rest), rest)
-    return unpack(lax.fori_loop(0, by_precision(start, 3, 4), improve, start))
+def _unpack(point: Array) -> tuple[Array, Array]:
+    return jnp.where(point < 0, math.pi + point, point), jnp.where(point < 0, -point, math.pi - point)
+
+
+def _step(angle: Array, rest: Array, kappa: Array, area_over_height: Array, log_area: Array) -> Array:
+    """In `log rest`, where the log density has the slope `1 + κ rest sin(rest)`."""
+    gap = log_area - _log_height(angle, kappa) - log(area_over_height * _sharpness(kappa))
+    newton = gap * divide(area_over_height, rest)
+    half_sin, half_cos = sin_cos(angle / 2)[0], sin_cos(rest / 2)[0]
+    move = rest * newton
+    odd, even = 2 * kappa * half_sin * half_cos * move, kappa * (half_sin**2 - half_cos**2) * move * move
+    drift = [newton + odd, odd * newton + even, (odd * (newton**2 - move**2) + 3 * even * newton) / 2]
+    return householder_step(gap, newton, drift, drift[1] / gap)

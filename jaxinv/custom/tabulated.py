@@ -8,11 +8,12 @@ from jax import Array
 from jax.typing import ArrayLike
 
 from jaxinv._numerics.precision import kernel, working_dtype
-from jaxinv._numerics.quantile_table import Grid, Table, build_table, table_quantile
+from jaxinv._numerics.quantile_table import Table, build_table, table_quantile
+from jaxinv._numerics.table_grid import Grid
 from jaxinv._numerics.tail import Tail
 from jaxinv._parameters import concrete
 from jaxinv.combinators.base import has_gaps
-from jaxinv.distribution import Distribution, quantile_of
+from jaxinv.distribution import Distribution
 from jaxinv.sources import Uniforms
 
 
@@ -26,17 +27,17 @@ def tabulate(law: Distribution) -> Distribution:
     if law.is_discrete or isinstance(law, Tabulated):
         return law
     precision = working_dtype(law.dtype)
-    grid = Grid(precision, 8 * precision.itemsize, law.batch_shape)
+    grid = law._grid(precision, 8 * precision.itemsize)
     table = _build(law, grid)
     trusted = concrete(table.trusted)
     if trusted is None:
-        return Tabulated(law=law, _table=table, _grid=grid)
-    return Tabulated(law=law, _table=table._replace(trusted=None), _grid=grid) if trusted else law
+        return Tabulated(law=law, _table=table, _layout=grid)
+    return Tabulated(law=law, _table=table._replace(trusted=None), _layout=grid) if trusted else law
 
 
 @kernel("grid")
 def _build(law: Distribution, grid: Grid) -> Table:
-    return build_table(quantile_of, grid, jax.lax.stop_gradient(law._cast(grid.dtype)))
+    return build_table(grid, jax.lax.stop_gradient(law._cast(grid.dtype)))
 
 
 class Tabulated(Distribution):
@@ -44,8 +45,8 @@ class Tabulated(Distribution):
 
     law: Distribution
     _table: Table
-    _grid: Grid
-    _static = ("_grid",)
+    _layout: Grid
+    _static = ("_layout",)
 
     @property
     def dtype(self) -> np.dtype:
@@ -72,17 +73,17 @@ class Tabulated(Distribution):
 
     def _fits(self, precision: np.dtype) -> bool:
         """Whether the table was built in this precision, and is not a stack of tables made by `vmap`."""
-        return precision == self._grid.dtype and self._table.coefficients.ndim == 1
+        return precision == self._layout.dtype and self._table.coefficients.ndim == 1
 
     def _quantile(self, tail: Tail) -> Array:
         if not self._fits(tail.p.dtype):
             return self.law._quantile(tail)
-        covered = self._grid.covers(tail)
+        covered = self._layout.covers(tail)
         trusted = covered if self._table.trusted is None else covered & self._table.trusted
-        return table_quantile(quantile_of, self._grid, self.law, self._table._replace(trusted=trusted), tail)
+        return table_quantile(self._layout, self.law, self._table._replace(trusted=trusted), tail)
 
     def _draw(self, uniforms: Uniforms, precision: np.dtype, dtype: np.dtype) -> Array:
-        too_deep = uniforms.low is not None and self._grid.octaves < 64
+        too_deep = uniforms.low is not None and self._layout.octaves < 64
         if too_deep or not self._fits(precision):
             return self.law._draw(uniforms, precision, dtype)
-        return table_quantile(quantile_of, self._grid, self.law, self._table, uniforms.tail(precision))
+        return table_quantile(self._layout, self.law, self._table, uniforms.tail(precision))

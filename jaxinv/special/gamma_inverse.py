@@ -45,12 +45,6 @@ def gamma_quantile(a: Array, tail: Tail) -> Array:
     return anchor * exp(offset)
 
 
-def gamma_log_quantile(a: Array, tail: Tail) -> Array:
-    """Its logarithm, which is finite where the quantile underflows."""
-    anchor, offset = gamma_quantile_parts(a, tail)
-    return log(anchor) + offset
-
-
 @jax.jit
 def gamma_quantile_parts(a: Array, tail: Tail) -> tuple[Array, Array]:
     """The quantile as `anchor · exp(offset)`.

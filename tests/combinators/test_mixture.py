@@ -84,11 +84,38 @@ def test_an_atom_beside_a_density(x64):
     np.testing.assert_allclose(inflated(2.0).prob(x), np.where(x == 0, 0.25, 1.5 * np.exp(-2 * x)))
 
 
-@pytest.mark.parametrize("spread", [1.0, 8.0], ids=["table", "table refused"])
-def test_many_quantiles_at_once(spread):
-    u, locs = np.linspace(0, 1, 2**15, dtype=np.float32), np.array([-1, 0, 1.5], np.float32) * spread
-    x = np.asarray(ji.Mixture([1, 2, 1], ji.Logistic(locs)).icdf(u), float)
-    np.testing.assert_allclose(stats.logistic.cdf(x[:, None] - locs) @ [0.25, 0.5, 0.25], u, atol=1e-6)
+@pytest.mark.parametrize(
+    ("locs", "scales"),
+    [([-1, 0, 1.5], [1, 1, 1]), ([40, 0, -25], [1, 1, 1]), ([0, 0, 0], [1, 1e-4, 1])],
+    ids=["overlapping", "separated", "a spike, which no table follows"],
+)
+def test_many_quantiles_at_once(locs, scales):
+    u = np.linspace(0, 1, 2**17, dtype=np.float32)
+    x = np.asarray(ji.Mixture([1, 2, 1], ji.Logistic(locs, scales)).icdf(u), float)
+    np.testing.assert_allclose(stats.logistic.cdf(x[:, None], locs, scales) @ [0.25, 0.5, 0.25], u, atol=1e-6)
+
+
+def test_a_table_follows_the_quantile_into_its_valleys(x64):
+    law = ji.Mixture([0.2, 0.5, 0.3], ji.Normal([15.0, 0.0, -10.0], [1.5, 1.0, 0.5]))
+    table = ji.tabulate(law)
+    assert table is not law
+    u = (np.array([0.3, 0.8]) + np.outer([-1, 1], np.geomspace(1e-14, 0.19, 16))[..., None]).ravel()
+    x = np.asarray(table.icdf(u))
+    np.testing.assert_allclose(
+        stats.norm.cdf(x[:, None], [15, 0, -10], [1.5, 1, 0.5]) @ law.weights, u, 2e-15
+    )
+
+
+def test_a_table_across_gaps_keeps_ties_and_has_gradients():
+    u = np.float32([0.1, 0.25, 0.3, 0.75, 0.9])
+
+    def quantiles(weight):
+        return ji.tabulate(ji.Mixture([weight, 2, 1], ji.Uniform([-1, 2, 4], [0, 3, 5]))).icdf(u)
+
+    assert ji.tabulate(ji.Mixture([1, 2, 1], ji.Uniform([-1, 2, 4], [0, 3, 5]))).__class__ is not ji.Mixture
+    x, slope = jax.jit(lambda weight: jax.jvp(quantiles, (weight,), (1.0,)))(1.0)
+    np.testing.assert_allclose(x, [-0.6, 0, 2.1, 3, 4.6], atol=1e-6)
+    np.testing.assert_allclose(slope[::2], [-0.3, -0.35, -0.1], rtol=1e-5)
 
 
 @pytest.mark.parametrize(

@@ -163,9 +163,10 @@ def primitives(jaxpr):
 def test_work_is_fixed_and_lowers_for_every_backend(case):
     sampler = jax.jit(lambda key, *parameters: case.build(*parameters).sample(key, (N,)))
     arguments = KEY, *map(np.float32, case.parameters)
-    used = set(primitives(sampler.trace(*arguments).jaxpr))
+    with jax.numpy_dtype_promotion("strict"):
+        used = set(primitives(sampler.trace(*arguments).jaxpr))
+        exported = jax.export.export(sampler, platforms=["cuda", "rocm", "tpu"])(*arguments)
     assert not [name for name in used if name == "while" or "callback" in name]
-    exported = jax.export.export(sampler, platforms=["cuda", "rocm", "tpu"])(*arguments)
     assert "f64" not in exported.mlir_module()
 
 
@@ -179,7 +180,7 @@ def test_is_an_immutable_pytree(case):
     assert jax.tree.structure(carried) == layout
     with pytest.raises(AttributeError):
         law.anything = 1
-    if case.picklable and "<lambda>" not in str(layout) and "<locals>" not in str(layout):
+    if case.picklable:
         copy = pickle.loads(pickle.dumps(law))
         assert type(copy) is type(law)
         assert all(

@@ -6,11 +6,9 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
+from scipy import stats
 
 import jaxinv as ji
-from jaxinv._numerics.precision import kernel
-from jaxinv._numerics.quantile_table import Grid, build_table
-from jaxinv.distribution import quantile_of
 
 KEY = jax.random.key(1)
 FEW = 512
@@ -46,6 +44,7 @@ def assert_same(build, n, parameter):
         )
     allowed = 16 * np.finfo(parameter.dtype).eps * np.where(np.isfinite(unit), unit, 0)
     assert np.all(np.abs(x - wanted) <= allowed)
+    wanted_slope = np.where((wanted == 0) & (slope == 0), 0, wanted_slope)  # It may underflow with its draw.
     assert np.all(
         np.abs(slope - wanted_slope)
         <= 64 * allowed * (1 / parameter + np.abs(wanted_slope) / (unit + 1e-300))
@@ -55,8 +54,7 @@ def assert_same(build, n, parameter):
 
 def test_gamma_in_both_far_tails(dtype):
     n = 2**15 if dtype == np.float32 else 2**17
-    used_table = [assert_same(ji.Gamma, n, np.array(a, dtype)) for a in (0.5, 2.5, 1e4, 1e-3)]
-    assert all(used_table[:3])  # The last quantile underflows, so its table fails the check.
+    assert all(assert_same(ji.Gamma, n, np.array(a, dtype)) for a in (0.5, 2.5, 1e4, 0.05, 1e-3))
 
 
 def test_a_batch_gets_a_table_for_each_law():
@@ -77,12 +75,10 @@ def test_tabulate_under_jit_serves_a_few_draws():
 def test_tabulate_eagerly():
     law = ji.Gamma(2.5)
     table = ji.tabulate(law)
-    solves = [" exp " in str(jax.make_jaxpr(each.sample)(KEY)) for each in (table, law)]
+    solves = [" log " in str(jax.make_jaxpr(each.sample)(KEY)) for each in (table, law)]
     assert solves == [False, True]
     for u in [1e-9, 0.3, 0.5, 0.9], [0, 1e-30, 1, 2]:  # Within the table, and beyond it.
         np.testing.assert_allclose(table.icdf(u), law.icdf(u), rtol=4e-6)
-    underflowing = ji.Gamma(1e-3)
-    assert ji.tabulate(underflowing) is underflowing
 
 
 def test_reverse_mode_reaches_every_parameter():
@@ -92,13 +88,29 @@ def test_reverse_mode_reaches_every_parameter():
     np.testing.assert_allclose(jax.jit(jax.grad(mean, (0, 1)))(3.0, 2.0), [1 / 2, -3 / 4], rtol=1e-4)
 
 
-@pytest.mark.parametrize(("gap", "trusted"), [(0.0, True), (1e-3, False)])
-def test_a_jump_fails_the_check(gap, trusted):
-    def quantile(law, tail):
-        return quantile_of(law, tail) + jnp.where(tail.cdf > 0.3, gap, 0)
+class Jumping(ji.Logistic):
+    def _quantile(self, tail):
+        return super()._quantile(tail) + jnp.where(tail.cdf > 0.3, self.loc, 0)
 
-    grid = Grid(np.dtype("float32"), 32, ())
-    assert (
-        kernel()(lambda law: build_table(quantile, grid, law).trusted)(ji.Logistic()._cast(grid.dtype))
-        == trusted
-    )
+
+def test_a_jump_fails_the_check():
+    smooth, jumping = Jumping(0.0), Jumping(1e-3)
+    assert ji.tabulate(smooth) is not smooth
+    assert ji.tabulate(jumping) is jumping
+
+
+@pytest.mark.parametrize(
+    ("law", "oracle"),
+    [
+        (ji.Beta(0.2, 0.2), stats.beta(0.2, 0.2)),
+        (ji.Beta(0.1, 1e6), stats.beta(0.1, 1e6)),
+        (ji.InverseGamma(0.25, 3.0), stats.invgamma(0.25, scale=3)),
+        (ji.Chi(0.2), stats.chi(0.2)),
+        (ji.Maxwell(3.0), stats.maxwell(scale=3)),
+    ],
+    ids=["beta", "lopsided beta", "inverse gamma", "chi", "Maxwell"],
+)
+def test_tables_of_a_variate_or_its_logarithm(law, oracle):
+    table, u = ji.tabulate(law), np.float32([0.01, 0.1, 0.3, 0.5, 0.7, 0.999])
+    assert table is not law
+    np.testing.assert_allclose(table.icdf(u), oracle.ppf(u.astype(float)), rtol=2e-5)
