@@ -6,6 +6,7 @@ The logarithms here have slope 0 where their value is -inf, so an unused branch 
 
 import itertools
 import math
+from collections.abc import Callable
 
 import jax
 import jax.numpy as jnp
@@ -185,6 +186,12 @@ def scaled_exp(scale: Array, x: Array) -> Array:
     limit = by_precision(x, 87.0, 708.0)
     within = jnp.where(jnp.abs(x) <= limit, x, jnp.sign(x) * limit)
     return opaque(scale * exp(within)) * exp(x - within)
+
+
+def or_inf(function: Callable[[Array], Array], x: Array, log_result: Array) -> Array:
+    """`function(x)`, or inf where `log_result` says it overflows, with a slope of 0 and not NaN."""
+    overflows = log_result >= math.log(jnp.finfo(x.dtype).max)
+    return jnp.where(overflows, jnp.inf, function(jnp.where(overflows, 0, x)))
 
 
 def logaddexp(x: Array, y: Array) -> Array:

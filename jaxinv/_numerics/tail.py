@@ -7,7 +7,7 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jax import Array
 
-from jaxinv._numerics.elementary import LOG_2, exp, expm1, exprel, log, log_near_one, logrel
+from jaxinv._numerics.elementary import LOG_2, exp, expm1, exprel, log, log_near_one, logrel, or_inf
 from jaxinv._numerics.fusion import seam
 
 Side = Array | bool
@@ -50,7 +50,7 @@ class Tail(NamedTuple):
         upper = hazard > LOG_2
         ratio = exprel(-hazard)
         p = jnp.where(upper, exp(-hazard), hazard * ratio)
-        return cls(p, upper, jnp.where(upper, -exp(log_hazard), log_hazard + log(ratio)))
+        return cls(p, upper, jnp.where(upper, -or_inf(exp, log_hazard, log_hazard), log_hazard + log(ratio)))
 
     @classmethod
     def where(cls, condition: Array, a: Tail, b: Tail) -> Tail:

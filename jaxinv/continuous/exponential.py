@@ -5,7 +5,7 @@ import numpy as np
 from jax import Array
 from jax.typing import ArrayLike
 
-from jaxinv._numerics.elementary import divide, expm1, log, log1p, log_ratio, scaled_exp, xlogy
+from jaxinv._numerics.elementary import divide, expm1, log, log1p, log_ratio, or_inf, scaled_exp, xlogy
 from jaxinv._numerics.pairs import log_root_error
 from jaxinv._numerics.tail import Tail
 from jaxinv._parameters import POSITIVE, Parameter
@@ -110,7 +110,8 @@ class Gompertz(Distribution):
         return log(self.concentration) + log(self.rate) + z - self.concentration * expm1(z)
 
     def _tail(self, x: Array) -> Tail:
-        return Tail.of_log(-self.concentration * expm1(self.rate * x), upper=True)
+        z = self.rate * x
+        return Tail.of_log(-or_inf(lambda z: self.concentration * expm1(z), z, z), upper=True)
 
     def _quantile(self, tail: Tail) -> Array:
         hazard = -tail.logsf

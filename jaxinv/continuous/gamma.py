@@ -4,7 +4,7 @@ import jax.numpy as jnp
 from jax import Array
 from jax.typing import ArrayLike
 
-from jaxinv._numerics.elementary import divide, exp, log, log_ratio, scaled_exp
+from jaxinv._numerics.elementary import divide, exp, log, log_ratio, or_inf, scaled_exp
 from jaxinv._numerics.tail import Tail
 from jaxinv._parameters import POSITIVE, Parameter
 from jaxinv.continuous.gamma_variate import GammaPower, variate_log_density, variate_tail
@@ -67,7 +67,8 @@ class LogGamma(_ConcentrationAndRate):
     _is_costly = True
 
     def _standardised(self, x: Array) -> tuple[Array, Array, Array]:
-        return self.concentration, scaled_exp(self.rate, x), x + log(self.rate)
+        log_g = x + log(self.rate)
+        return self.concentration, or_inf(lambda x: scaled_exp(self.rate, x), x, log_g), log_g
 
     def _log_prob(self, x: Array) -> Array:
         return variate_log_density(*self._standardised(x))

@@ -4,7 +4,7 @@ import jax.numpy as jnp
 from jax import Array
 from jax.typing import ArrayLike
 
-from jaxinv._numerics.elementary import LOG_2, divide, exp, log
+from jaxinv._numerics.elementary import LOG_2, divide, exp, log, or_inf
 from jaxinv._numerics.pairs import log_root_error
 from jaxinv._numerics.tail import Tail
 from jaxinv._parameters import Domain, Parameter
@@ -37,7 +37,7 @@ class GeneralizedNormal(ShapedLocationScale):
 
     def _standard_tail(self, z: Array) -> Tail:
         log_g = self._log_variate(z)
-        folded = variate_tail(1 / self.power, exp(log_g), log_g)
+        folded = variate_tail(1 / self.power, or_inf(exp, log_g, log_g), log_g)
         centre = Tail(0.5 + z * exp(self._log_peak), z > 0)
         return Tail.where(z == 0, centre, Tail(folded.sf / 2, z > 0, folded.logsf - LOG_2))
 

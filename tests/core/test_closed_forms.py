@@ -7,6 +7,7 @@ import pytest
 from scipy import special, stats
 
 import jaxinv as ji
+from tests.conformance.interpreter import interpret
 from tests.conformance.laws_closed_form import CASES
 
 U = np.array([1e-6, 0.2, 0.5, 0.9])
@@ -72,6 +73,22 @@ def test_gradients_stay_finite_outside_the_support():
         return law.cdf(np.array([-np.inf, 0, 1000, np.inf])).sum() + law.icdf(0.0)
 
     assert jax.grad(total)(2.0) == 0
+
+
+@pytest.mark.parametrize(
+    ("law", "x"),
+    [
+        (ji.Gumbel(), -1e3),
+        (ji.Gompertz(2.0), 1e3),
+        (ji.Weibull(1.0, 20.0), 1e3),
+        (ji.LogGamma(2.0), 1e3),
+        (ji.GeneralizedNormal(20.0), 1e3),
+    ],
+    ids=str,
+)
+def test_a_tail_whose_logarithm_overflows_leaves_the_other_a_slope_of_zero(law, x):
+    slopes = interpret(jax.grad(lambda law: law.cdf(np.full(64, x, np.float32)).sum()), law)
+    assert not np.any(jax.tree.leaves(slopes))
 
 
 def test_ndtri_keeps_relative_accuracy(dtype):
