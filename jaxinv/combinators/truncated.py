@@ -14,6 +14,7 @@ from jaxinv._numerics.fusion import stored
 from jaxinv._numerics.precision import kernel, result_dtype, working_dtype
 from jaxinv._numerics.tail import Side, Tail
 from jaxinv._parameters import Domain, Parameter, Relation, require
+from jaxinv.combinators import truncated_normal
 from jaxinv.combinators.base import (
     Combinator,
     Interval,
@@ -24,8 +25,10 @@ from jaxinv.combinators.base import (
     stack_ends,
     tail_beside,
 )
-from jaxinv.combinators.mass import Mass, Shape, mass_between, refined
+from jaxinv.combinators.mass import Mass, Shape, across_sliver, mass_between, refined, sliver_width
+from jaxinv.continuous import Normal
 from jaxinv.distribution import Distribution
+from jaxinv.sources import Uniforms
 
 
 class _Window(NamedTuple):
@@ -67,6 +70,8 @@ class Truncated(Combinator):
             require("Truncated", Relation(holds, f"{self.law} must have mass in [low, high]", self._bounds))
 
     def _valid(self) -> Array:
+        if type(self.law) is Normal:
+            return super()._valid() & truncated_normal.has_mass(self.law, self.low, self.high)
         return super()._valid() & (self._window().mass.share > 0)
 
     @property
@@ -108,12 +113,21 @@ class Truncated(Combinator):
         p, log_p = jnp.where(upper, sf, cdf), jnp.where(upper, logsf, logcdf)
         return Tail(jnp.where(jnp.isnan(x), x, p), upper, jnp.where(jnp.isnan(x), x, log_p))
 
+    def _draw(self, uniforms: Uniforms, precision: np.dtype, dtype: np.dtype) -> Array:
+        if type(self.law) is Normal:
+            return truncated_normal.drawn_quantile(self.law, self.low, self.high, uniforms.tail(precision))
+        return super()._draw(uniforms, precision, dtype)
+
     def _quantile(self, tail: Tail) -> Array:
         window = self._window()
         first, last = self._support()
         x = self.law._quantile(_inner_level(window, tail))
         if window.shape is not None:
-            x = _across_sliver(window, tail, first, last, otherwise=x)
+            (known, rise, bend), small = window.shape, sliver_width(x)
+            sliver = (
+                known & (window.mass.share < small) & (jnp.abs(rise) < small) & (jnp.abs(bend) < small**2)
+            )
+            x = across_sliver(sliver, rise, first, last, tail, otherwise=x)
         return confined(x, first, last)
 
 
@@ -143,17 +157,6 @@ def _inner_level(window: _Window, tail: Tail) -> Tail:
         unit, beyond, within = (jnp.where(upper, above, below) for above, below in sides)
         log_p = unit + log(beyond + tail.probability(upper) * within)
     return Tail(jnp.where(upper, sf, cdf), upper, log_p)
-
-
-def _across_sliver(window: _Window, tail: Tail, first: Array, last: Array, otherwise: Array) -> Array:
-    """A window too narrow for the inner law's levels to resolve is inverted as a sloping line."""
-    assert window.shape is not None
-    known, rise, bend = window.shape
-    small = 4 * jnp.finfo(rise.dtype).eps ** (1 / 3)
-    sliver = known & (window.mass.share < small) & (jnp.abs(rise) < small) & (jnp.abs(bend) < small**2)
-    width = jnp.where(sliver, last - first, 0)
-    inset = width * tail.p * (1 - tail.sign * (rise / 2) * (1 - tail.p))
-    return jnp.where(sliver, jnp.where(tail.upper, last - inset, first + inset), otherwise)
 
 
 @kernel()

@@ -6,7 +6,7 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
-from jaxinv._numerics.elementary import LOG_2, LOG_SQRT_2PI, divide, log
+from jaxinv._numerics.elementary import LOG_2, LOG_SQRT_2PI, divide, log, sqrt
 from jaxinv._numerics.polynomials import divided_difference, polynomial, rational
 from jaxinv._numerics.precision import array_function, by_precision
 from jaxinv._numerics.tail import Tail
@@ -75,8 +75,8 @@ def _far_depth(surprise: Array) -> Array:
     s = target - 0.5 * (log(target) + LOG_2)
     for _ in range(by_precision(s, 1, 2)):
         log_scaled_mills = polynomial(divide(0.5, s), [0, -1, 5 / 2, -37 / 3, 353 / 4, -4081 / 5])
-        s -= (s - target + 0.5 * (log(s) + LOG_2) - log_scaled_mills) / (1 + 0.5 / s)
-    return 2 * jnp.sqrt(0.5 * s)
+        s -= (s - target + 0.5 * (log(s) + LOG_2) - log_scaled_mills) * divide(s, s + 0.5)
+    return 2 * sqrt(0.5 * s)
 
 
 depth = jax.custom_jvp(jax.jit(_depth_of, static_argnums=1), nondiff_argnums=(1,))

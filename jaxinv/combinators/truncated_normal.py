@@ -1,0 +1,66 @@
+"""Draws of a truncated normal in one short kernel, for the many users who give each draw its own bounds."""
+
+import math
+
+import jax.numpy as jnp
+from jax import Array
+
+from jaxinv._numerics.elementary import confined, divide, exp, log
+from jaxinv._numerics.fusion import seam
+from jaxinv._numerics.tail import Tail
+from jaxinv.combinators.mass import across_sliver, sliver_width
+from jaxinv.continuous import Normal
+from jaxinv.special.normal import depth, mills_ratio
+from jaxinv.special.proportion import swap
+
+_FAR = 1e9  # From so many standard deviations out, every draw rounds to the nearer bound.
+
+
+def has_mass(law: Normal, low: Array, high: Array) -> Array:
+    """Whether the interval's probability has a finite logarithm."""
+    farthest = math.sqrt(jnp.finfo(law.scale.dtype).max) * law.scale
+    return (low < high) & (low - law.loc < farthest) & (law.loc - high < farthest)
+
+
+def drawn_quantile(law: Normal, low: Array, high: Array, tail: Tail) -> Array:
+    """The quantile for a tail of 2^-65 or more."""
+    a, b, sliver, _ = _window(law, low, high)
+    mirrored = a + b < 0
+    sign = jnp.where(mirrored, -1, 1)
+    surprise = sign * _signed_surprise(*swap(mirrored, sign * a, sign * b), tail.flipped(mirrored))
+    level, law, low, high = seam(jnp.where(sliver, tail.sign * tail.p, surprise), law, low, high)
+
+    _, _, sliver, rise = _window(law, low, high)
+    sign = jnp.where(level > 0, 1, -1)
+    x = law.loc + law.scale * (sign * depth(sign * level, True))
+    x = across_sliver(sliver, rise, low, high, Tail(sign * level, level > 0), otherwise=x)
+    return confined(x, low, high)
+
+
+def _window(law: Normal, low: Array, high: Array) -> tuple[Array, Array, Array, Array]:
+    """The standardised bounds, whether they are too close to resolve, and the log density's rise."""
+    a, b = _standardised(law, low), _standardised(law, high)
+    rise, small = (a - b) * (a + b) / 2, sliver_width(a)
+    return a, b, (b - a < small) & (jnp.abs(rise) < small) & (jnp.abs(a) < _FAR), rise
+
+
+def _standardised(law: Normal, x: Array) -> Array:
+    """A far bound stays out of the quotient, where it would make the scale's gradient NaN."""
+    distance = x - law.loc
+    within = jnp.abs(distance) < 2 * _FAR * law.scale
+    return jnp.where(within, divide(jnp.where(within, distance, 0), law.scale), jnp.sign(distance) * 2 * _FAR)
+
+
+def _signed_surprise(a: Array, b: Array, tail: Tail) -> Array:
+    """`-log 2p` for the normal's smaller tail `p` at the quantile, negated if it is the lower. `|a| ≤ b`."""
+    # Tails are in units of the highest density in the interval, so they cannot underflow.
+    below_mode = a < 0
+    peak, dip = jnp.where(below_mode, 0, a), jnp.where(below_mode, -a, 0)
+    beyond_a = mills_ratio(peak + dip) * exp(-0.5 * dip * dip)
+    beyond_b = mills_ratio(b) * exp(-0.5 * (b - peak) * (b + peak))
+    whole = math.sqrt(2 * math.pi)
+    above = tail.sf * jnp.where(below_mode, whole - beyond_a, beyond_a) + tail.cdf * beyond_b
+    below = tail.cdf * (whole - beyond_b) + tail.sf * beyond_a
+    lower = below_mode & (below < above)
+    surprise = 0.5 * peak * peak - log(jnp.where(lower, below, above) * (2 / whole))
+    return jnp.where(lower, -surprise, surprise)
