@@ -1,4 +1,4 @@
-"""The implicit gradient rule, and cheap reverse mode for long elementwise kernels."""
+"""The implicit gradient rule."""
 
 import functools
 from collections.abc import Callable
@@ -9,7 +9,6 @@ import jax.numpy as jnp
 from jax import Array, lax
 from jax.custom_derivatives import SymbolicZero
 
-from jaxinv._numerics.fusion import after
 from jaxinv._numerics.precision import standard_promotion
 
 Function = Callable[..., Array]
@@ -27,7 +26,7 @@ def implicit_root(solve: Function, residual: Function, *args: Any) -> Array:
 def elementwise_root(x: Array, residual: Function, *args: Any) -> Array:
     """The same for a root already found, of a residual that is elementwise in every leaf of `args` too.
 
-    Reverse mode then keeps one partial for each leaf, as under `elementwise`.
+    Reverse mode then keeps one partial for each leaf, as under `forward_mode.elementwise`.
     """
     return _root(residual, True, lax.stop_gradient(x), args)
 
@@ -51,27 +50,6 @@ def _root_jvp(residual: Function, by_leaf: bool, primals: Any, tangents: Any) ->
         return x, change(moving)
     leaves = jax.tree.leaves(args)
     return x, sum((change({i: jnp.ones_like(leaves[i])}) * t for i, t in moving.items()), jnp.zeros_like(x))
-
-
-def elementwise(function: Function) -> Function:
-    """Differentiate an elementwise function of arrays by one forward pass for each perturbed argument.
-
-    Reverse mode then keeps one partial for each argument, not every intermediate of the kernel.
-    """
-    compiled = jax.jit(function)
-    wrapped = jax.custom_jvp(compiled)
-
-    @standard_promotion()
-    def jvp(primals: tuple[Array, ...], tangents: tuple[Array, ...]) -> tuple[Array, Array]:
-        value, leaves = wrapped(*primals), jax.tree.leaves(primals)
-        total = jnp.zeros_like(value)
-        for i, tangent in moving_leaves(tangents).items():
-            _, partial = push_forward(compiled, primals, {i: jnp.ones_like(leaves[i])})
-            value, total = after(value, partial), total + partial * tangent
-        return value, total
-
-    wrapped.defjvp(jvp, symbolic_zeros=True)
-    return wrapped
 
 
 def moving_leaves(tangents: Any) -> dict[int, Array]:

@@ -9,10 +9,33 @@ import jax.numpy as jnp
 from jax import Array
 from jax.custom_derivatives import SymbolicZero
 
+from jaxinv._numerics.derivatives import moving_leaves, push_forward
 from jaxinv._numerics.fusion import after
 from jaxinv._numerics.precision import kernel, standard_promotion
 
 Kernel = Callable[..., Array]
+
+
+def elementwise(function: Kernel) -> Kernel:
+    """Differentiate an elementwise function of arrays by one forward pass for each perturbed argument.
+
+    Reverse mode then keeps one partial for each argument, not every intermediate of the kernel. The passes
+    are unrolled and fuse with their caller; `forward_only` loops over them, which compiles sooner.
+    """
+    compiled = jax.jit(function)
+    wrapped = jax.custom_jvp(compiled)
+
+    @standard_promotion()
+    def jvp(primals: tuple[Array, ...], tangents: tuple[Array, ...]) -> tuple[Array, Array]:
+        value, leaves = wrapped(*primals), jax.tree.leaves(primals)
+        total = jnp.zeros_like(value)
+        for i, tangent in moving_leaves(tangents).items():
+            _, partial = push_forward(compiled, primals, {i: jnp.ones_like(leaves[i])})
+            value, total = after(value, partial), total + partial * tangent
+        return value, total
+
+    wrapped.defjvp(jvp, symbolic_zeros=True)
+    return wrapped
 
 
 def with_partials(function: Kernel, partials: Callable[..., Sequence[Array] | Array]) -> Kernel:

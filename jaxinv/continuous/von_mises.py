@@ -8,8 +8,9 @@ import jax.numpy as jnp
 from jax import Array, lax
 from jax.typing import ArrayLike
 
-from jaxinv._numerics.derivatives import elementwise, elementwise_root
+from jaxinv._numerics.derivatives import elementwise_root
 from jaxinv._numerics.elementary import LOG_2, divide, exp, expm1, log, sin_cos, sqrt
+from jaxinv._numerics.forward_mode import elementwise
 from jaxinv._numerics.fusion import seam
 from jaxinv._numerics.precision import by_precision
 from jaxinv._numerics.root_steps import householder_step

@@ -14,8 +14,8 @@ import numpy as np
 from jax import Array
 from jax.custom_derivatives import SymbolicZero
 
-from jaxinv._numerics.derivatives import elementwise
 from jaxinv._numerics.elementary import LOG_2, divide, exp, expm1, log, log_minus_excess, sqrt
+from jaxinv._numerics.forward_mode import elementwise
 from jaxinv._numerics.fusion import after
 from jaxinv._numerics.polynomials import polynomial, rational, surface
 from jaxinv._numerics.precision import array_function, by_precision, standard_promotion
