@@ -165,9 +165,8 @@ def tan_pi(x: Array, inverted: Array) -> Array:
 def sin_cos(angle: Array, largest: float = math.pi / 2) -> tuple[Array, Array]:
     """Taylor series, long enough for `|angle| ≤ largest`."""
     negligible = jnp.finfo(angle.dtype).eps / 16
-    orders = range(
-        next(k for k in itertools.count(2) if largest ** (2 * k) / math.factorial(2 * k) < negligible)
-    )
+    terms = next(k for k in itertools.count(2) if largest ** (2 * k) / math.factorial(2 * k) < negligible)
+    orders = range(terms)
     sin = angle * polynomial(-angle * angle, [1 / math.factorial(2 * k + 1) for k in orders])
     return sin, polynomial(-angle * angle, [1 / math.factorial(2 * k) for k in orders])
 

@@ -63,6 +63,7 @@ def _interpolate(grid: Grid, law: Any, nodes: Nodes) -> tuple[Array, Array]:
 
 def _build_around(valleys: Tail, grid: Grid, law: Any) -> Table:
     """A loop over the sheets compiles the solver once, and skips the valleys' if the ends' is enough."""
+    never = jnp.any(valleys.p > 1)  # Not a constant, since under `shard_map` it must vary as the law does.
 
     def fit(sheet: Array) -> tuple[Array, Array, Array]:
         valley = jax.tree.map(lambda field: field[jnp.maximum(sheet - 1, 0)], valleys)
@@ -76,13 +77,13 @@ def _build_around(valleys: Tail, grid: Grid, law: Any) -> Table:
 
     def skip(_: Array) -> tuple[Array, Array, Array]:
         size = 2 * grid.pieces * (grid.degree + 1) * np.prod(grid.batch_shape, dtype=int)
-        return jnp.zeros(size, grid.dtype), jnp.asarray(True), jnp.asarray(True)
+        return jnp.zeros_like(valleys.p, shape=size), ~never, ~never
 
     def step(enough: Array, sheet: Array) -> tuple[Array, Table]:
         coefficients, passed, enough = lax.cond(enough, skip, fit, sheet)
         return enough, Table(coefficients, passed)
 
-    enough, sheets = lax.scan(step, jnp.asarray(False), jnp.arange(1 + grid.valleys))
+    enough, sheets = lax.scan(step, never, jnp.arange(1 + grid.valleys))
     valleys = valleys._replace(p=jnp.where(enough, jnp.inf, valleys.p))
     return Table(sheets.coefficients.ravel(), jnp.asarray(sheets.trusted).all(), valleys)
 

@@ -55,9 +55,8 @@ class Weibull(Distribution):
 
     def _quantile(self, tail: Tail) -> Array:
         log_root = divide(tail.log_hazard, self.concentration)
-        return scaled_exp(self.scale, log_root) * (
-            1 + log_root_error(-tail.logsf, self.concentration, log_root)
-        )
+        error = log_root_error(-tail.logsf, self.concentration, log_root)
+        return scaled_exp(self.scale, log_root) * (1 + error)
 
 
 class Rayleigh(Distribution):

@@ -84,11 +84,14 @@ def manual(key, shapes):
         own_key = jax.random.fold_in(key, jax.lax.axis_index("rows"))
         return random.gamma(own_key, 2.0, (1,)) + random.multinomial(own_key, 5, np.ones(3))[:1]
 
+    def valleys(key):
+        loc = jax.lax.axis_index("rows") + 20.0
+        return jaxinv.Mixture([1, 1], [jaxinv.Normal(), jaxinv.Normal(loc)]).sample(key, 2**16)[:1]
+
     # Tracing shows whether their branches and loops agree on which values vary across devices.
-    assert (
-        jax.eval_shape(jax.shard_map(long_kernels, mesh=mesh, in_specs=P(), out_specs=P("rows")), key).size
-        == 4
-    )
+    for function in long_kernels, valleys:
+        traced = jax.eval_shape(jax.shard_map(function, mesh=mesh, in_specs=P(), out_specs=P("rows")), key)
+        assert traced.size == 4
     yield "shard_map", report(draw, key, shapes, expected=np.reshape(expected, SHAPE))
 
 
