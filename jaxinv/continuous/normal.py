@@ -7,7 +7,8 @@ import numpy as np
 from jax import Array
 from jax.typing import ArrayLike
 
-from jaxinv._numerics.elementary import log
+from jaxinv._numerics.elementary import divide, log
+from jaxinv._numerics.fusion import opaque
 from jaxinv._numerics.tail import Tail
 from jaxinv._parameters import POSITIVE, REAL, Parameter
 from jaxinv.continuous.location_scale import LocationScale
@@ -90,5 +91,7 @@ class Levy(LocationScale):
     def _standard_tail(self, z: Array) -> Tail:
         return half_normal_tail(1 / jnp.sqrt(z)).flipped()
 
-    def _standard_quantile(self, tail: Tail) -> Array:
-        return (1 / half_normal_quantile(tail.flipped())) ** 2
+    def _quantile(self, tail: Tail) -> Array:
+        # The scale goes in first, since 1 / Z² alone can overflow.
+        reciprocal = divide(1, half_normal_quantile(tail.flipped()))
+        return self.loc + opaque(self.scale * reciprocal) * reciprocal

@@ -7,7 +7,7 @@ import numpy as np
 from jax import Array
 from jax.typing import ArrayLike
 
-from jaxinv._numerics.elementary import LOG_2, log, log1p, log_near_one, softplus, tan_pi
+from jaxinv._numerics.elementary import LOG_2, log, log1p, log_near_one, scaled_exp, softplus, tan_pi
 from jaxinv._numerics.tail import Tail
 from jaxinv._parameters import POSITIVE, Parameter
 from jaxinv.continuous.location_scale import LocationScale
@@ -58,6 +58,15 @@ def _log1p_square(z: Array) -> Array:
     return 2 * log(larger) + log1p((smaller / larger) ** 2)
 
 
+def _scaled_tan_pi(scale: Array, angle: Array, inverted: Array, log_angle: Array | None) -> Array:
+    """`scale · tan_pi`. Beside the pole it can be in range though the angle has underflowed."""
+    if log_angle is None:
+        return scale * tan_pi(angle, inverted)
+    at_pole = inverted & (angle < 4 * jnp.finfo(angle.dtype).tiny)
+    ordinary = scale * tan_pi(jnp.where(at_pole, 0.25, angle), inverted)
+    return jnp.where(at_pole, scaled_exp(scale / math.pi, jnp.where(at_pole, -log_angle, 0)), ordinary)
+
+
 class Cauchy(LocationScale):
     """The law with density `1 / (π scale (1 + z²))`, `z = (x - loc) / scale`."""
 
@@ -68,9 +77,10 @@ class Cauchy(LocationScale):
         distance, upper = _fold(z)
         return Tail(jnp.arctan2(1, distance) / math.pi, upper)
 
-    def _standard_quantile(self, tail: Tail) -> Array:
+    def _quantile(self, tail: Tail) -> Array:
         far = tail.p < 0.25
-        return tail.sign * tan_pi(jnp.where(far, tail.p, 0.5 - tail.p), inverted=far)
+        angle = jnp.where(far, tail.p, 0.5 - tail.p)
+        return self.loc + tail.sign * _scaled_tan_pi(self.scale, angle, far, tail.known_log)
 
 
 class HalfCauchy(Distribution):
@@ -93,4 +103,5 @@ class HalfCauchy(Distribution):
         return Tail(jnp.arctan(ratio) * (2 / math.pi), upper)
 
     def _quantile(self, tail: Tail) -> Array:
-        return self.scale * tan_pi(tail.p / 2, inverted=tail.upper)
+        log_angle = None if tail.known_log is None else tail.known_log - LOG_2
+        return _scaled_tan_pi(self.scale, tail.p / 2, tail.upper, log_angle)

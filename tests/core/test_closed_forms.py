@@ -54,6 +54,9 @@ def test_the_power_law_is_smooth_at_exponent_minus_one(dtype):
         (ji.PowerLaw(0, 0, 2), "prob", 0.0, 0.5),
         (ji.LogNormal(), "prob", 0.0, 0),
         (ji.Levy(), "prob", 0.0, 0),
+        (ji.Levy(0.0, 2.0**-10), "isf", 2.0**-66, 2.0**123 / np.pi),
+        (ji.Cauchy(), "ilogcdf", -88.0, -np.exp(88) / np.pi),
+        (ji.HalfCauchy(2.0**-10), "ilogsf", -92.0, np.exp(92) / 512 / np.pi),
     ],
     ids=str,
 )

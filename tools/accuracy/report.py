@@ -14,14 +14,20 @@ COLUMNS = "family", "float32", "float64", "SciPy, float64", "JAX, float32", "JAX
 HEADER = f"| {' | '.join(COLUMNS)} |\n" + "|---" * len(COLUMNS) + "|"
 
 
+def scipy_quantile(family, method, level, *parameters):
+    try:
+        return getattr(family.scipy(*parameters), method.replace("icdf", "ppf"))(level)
+    except (ArithmeticError, RuntimeError, ValueError):
+        return np.nan
+
+
 def peer_errors(family, method, dtype, scores):
     """SciPy's and JAX's errors on the same problems, where they have the method."""
     results = {}
     with warnings.catch_warnings(action="ignore"), jax.enable_x64(dtype == "float64"):
         if family.scipy and method in ("icdf", "isf") and dtype == "float64":
-            results["SciPy"] = getattr(family.scipy(*scores.parameters), method.replace("icdf", "ppf"))(
-                scores.levels
-            )
+            problems = zip(scores.levels, *scores.parameters)
+            results["SciPy"] = [scipy_quantile(family, method, *problem) for problem in problems]
         if family.jax and method == "icdf":
             results["JAX"] = np.asarray(family.jax(scores.levels, *scores.parameters))
     with mp.workdps(DIGITS):
