@@ -162,8 +162,11 @@ class Distribution:
 
     def _draw(self, uniforms: Uniforms, precision: np.dtype, dtype: np.dtype) -> Array:
         """Turn uniforms of the full output shape into draws, computed in `precision`, to become `dtype`."""
-        tail = uniforms.tail(precision)
-        grid = self._grid(precision, 32 if uniforms.low is None else 64).affordable(tail.p.size)
+        return self._drawn_quantile(uniforms.tail(precision), uniforms.width)
+
+    def _drawn_quantile(self, tail: Tail, octaves: int) -> Array:
+        """The quantile of tails of at least `2^-(octaves + 1)`, from a table if there are enough of them."""
+        grid = self._grid(tail.p.dtype, octaves).affordable(tail.p.size)
         if self.is_discrete or not self._is_costly or grid is None:
             return self._quantile(tail)
         return table_quantile(grid, self, build_table(grid, jax.lax.stop_gradient(self)), tail.stored())

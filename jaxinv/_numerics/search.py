@@ -9,7 +9,6 @@ import numpy as np
 from jax import Array, lax
 
 _SHORT_TABLE = 16
-_GUIDED_SPAN = 8
 
 
 def pick(tables: Any, index: Array) -> Any:
@@ -60,29 +59,35 @@ def first_above(table: Array, x: Array) -> Array:
     return first_true(lambda k: pick(table, k) > x, size, shape, unroll=size <= 2**12)
 
 
-def first_above_word(table: Array, word: Array) -> Array:
-    """`first_above` for uint32 words, many more of them than entries.
+def guided_search(table: Array, low: int, high: int, span: int) -> tuple[Callable[[Array], Array], Array]:
+    """`first_above` for integers in `[low, high]`, and for which tables of a batch it is right.
 
-    A guide table on the leading bits leaves three steps of bisection, unless entries crowd into one bucket.
+    A guide on the leading bits leaves `span` entries to bisect, unless more than that crowd into one bucket.
     """
-    size = table.shape[-1]
-    if not 4 * _SHORT_TABLE < size <= 2**24:
-        return first_above(table, word)
-    bits = (size - 1).bit_length() + 2
-    starts = jnp.append(jnp.arange(2**bits, dtype=np.uint32) << (32 - bits), np.uint32(2**32 - 1))
-    guide = jnp.moveaxis(first_above(table, lax.expand_dims(starts, range(1, table.ndim))), 0, -1)
+    size, integer = table.shape[-1], table.dtype.type
+    shift = (high - low - 1).bit_length() - (size - 1).bit_length() - 2
+    buckets = jnp.arange(((high - low) >> shift) + 1, dtype=integer)
+    edges = jnp.append(integer(low) + (buckets << shift), integer(high))
+    guide = jnp.moveaxis(first_above(table, lax.expand_dims(edges, range(1, table.ndim))), 0, -1)
     last = np.uint32(size - 1)
 
-    def guided(word: Array) -> Array:
-        start = pick(guide, word >> (32 - bits))
+    def search(x: Array) -> Array:
+        start = pick(guide, (x - integer(low)) >> shift)
 
         def is_above(k: Array) -> Array:
-            return pick(table, jnp.minimum(start + k, last)) > word
+            return pick(table, jnp.minimum(start + k, last)) > x
 
-        return jnp.minimum(start + first_true(is_above, _GUIDED_SPAN, start.shape, unroll=True), last)
+        return jnp.minimum(start + first_true(is_above, span, start.shape, unroll=True), last)
 
-    sparse = jnp.all(jnp.diff(guide) < _GUIDED_SPAN)
-    return lax.cond(sparse, guided, lambda word: first_above(table, word), word)
+    return search, jnp.all(jnp.diff(guide) < span, -1)
+
+
+def first_above_word(table: Array, word: Array) -> Array:
+    """`first_above` for uint32 words, many more of them than entries."""
+    if not 4 * _SHORT_TABLE < table.shape[-1] <= 2**24:
+        return first_above(table, word)
+    search, is_right = guided_search(table, 0, 2**32 - 1, span=8)
+    return lax.cond(jnp.all(is_right), search, lambda word: first_above(table, word), word)
 
 
 def count_up_to(table: Array, x: Array) -> Array:

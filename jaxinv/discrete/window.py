@@ -9,7 +9,7 @@ from jax import Array, lax
 
 from jaxinv._numerics.pairs import Pair
 from jaxinv._numerics.precision import by_precision
-from jaxinv._numerics.search import first_above
+from jaxinv._numerics.search import guided_search
 from jaxinv._numerics.tail import Tail
 from jaxinv.discrete.count import CountLaw
 from jaxinv.discrete.integers import whole_sum
@@ -37,13 +37,15 @@ class WindowedCountLaw(CountLaw):
 
         if uniforms.high.size < _DRAWS_PER_ENTRY * _SIZE * max(1, math.prod(law.batch_shape)):
             return direct(uniforms)
-        start, ranks, fits = law._window(least=2.0**-33 if uniforms.low is None else 2.0**-65)
+        start, ranks, fits = law._window(least=2.0 ** -(uniforms.width + 1))
+        farthest = uniforms.width << jnp.finfo(precision).nmant
+        search, is_right = guided_search(ranks, -farthest - 1, farthest - 1, span=4)
 
         def listed(uniforms: Uniforms) -> Array:
-            index = first_above(ranks, _rank(uniforms.tail(precision)) - 1)
+            index = search(_rank(uniforms.tail(precision)) - 1)
             return finish(start, index.astype(np.int32).astype(precision))
 
-        return lax.cond(jnp.all(fits | ~law._valid()), listed, direct, uniforms)
+        return lax.cond(jnp.all((fits & is_right) | ~law._valid()), listed, direct, uniforms)
 
     def _window(self, least: float) -> tuple[Array, Array, Array]:
         """The first count, the ranked CDF from there on, and whether it spans both tails down to `least`."""

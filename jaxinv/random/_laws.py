@@ -126,8 +126,13 @@ class DoubleSidedMaxwell(Distribution):
     loc = Parameter(REAL)
     scale = Parameter(NON_NEGATIVE)
 
-    def _quantile(self, tail: Tail) -> Array:
-        speed = continuous.Maxwell()._cast(tail.p.dtype)._quantile_anywhere(Tail.of(2 * tail.p, upper=True))
+    def _draw(self, uniforms: Uniforms, precision: np.dtype, dtype: np.dtype) -> Array:
+        tail = uniforms.tail(precision)
+        doubled = Tail.of(2 * tail.p, upper=True)
+        median = doubled.vanishes  # A uniform next to ½ rounds onto it.
+        doubled = doubled._replace(p=jnp.where(median, 0.25, doubled.p))
+        speed = continuous.Maxwell()._cast(precision)._drawn_quantile(doubled, uniforms.width)
+        speed = jnp.where(median, 0, speed)
         return self.loc + self.scale * tail.sign * speed
 
 

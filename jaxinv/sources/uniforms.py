@@ -22,6 +22,11 @@ class Uniforms(NamedTuple):
     high: Array
     low: Array | None = None
 
+    @property
+    def width(self) -> int:
+        """`w`: 32 or 64."""
+        return 32 if self.low is None else 64
+
     def tail(self, dtype: DTypeLike) -> Tail:
         """The smaller tail of each number. The upper one comes from `~b`, so it is as exact as the lower."""
         upper = self.high >= np.uint32(2**31)

@@ -1,8 +1,9 @@
+import jax.numpy as jnp
 import numpy as np
 import pytest
 
 from jaxinv._numerics.precision import kernel
-from jaxinv._numerics.search import first_above_word
+from jaxinv._numerics.search import first_above_word, guided_search
 
 
 @pytest.mark.parametrize("crowded", [False, True])
@@ -17,3 +18,13 @@ def test_a_guided_search_agrees_with_numpy(crowded):
     )
     wanted = [np.searchsorted(table, column, side="right") for table, column in zip(tables, words.T)]
     np.testing.assert_array_equal(kernel()(first_above_word)(tables, words).T, np.minimum(wanted, 99))
+
+
+def test_a_guide_over_signed_integers_ignores_entries_out_of_range():
+    low, high = -(2**20) - 1, 2**20 - 1
+    spread = np.linspace(low, high, 60).astype(np.int32)
+    tables = np.pad([spread, spread // 1000], [(0, 0), (20, 20)], constant_values=(-(2**30), 2**30))
+    x = np.clip(np.concatenate([spread, spread - 1]), low, high)
+    search, is_right = guided_search(jnp.asarray(tables, np.int32), low, high, span=4)
+    assert is_right.tolist() == [True, False]
+    np.testing.assert_array_equal(search(x[:, None])[:, 0], np.searchsorted(tables[0], x, side="right"))

@@ -47,10 +47,12 @@ def test_draws_are_the_quantiles_of_the_keys_bits(name):
     np.testing.assert_allclose(oracle.cdf(np.asarray(x, float)), uniforms(), atol=1e-5)
 
 
-def test_a_double_sided_maxwell_draw_is_a_quantile_too():
-    with jax.disable_jit():
-        z = (np.asarray(random.double_sided_maxwell(KEY, 1.0, 2.0, (N,)), float) - 1) / 2
-    np.testing.assert_allclose((1 + np.sign(z) * stats.maxwell.cdf(abs(z))) / 2, uniforms(), atol=1e-5)
+@pytest.mark.parametrize("size", [N, 2**16], ids=["solved", "from a table"])
+def test_a_double_sided_maxwell_draw_is_a_quantile_too(size):
+    z = (np.asarray(random.double_sided_maxwell(KEY, 1.0, 2.0, (size,), np.float32), float) - 1) / 2
+    u = (np.asarray(jax.random.bits(KEY, (size,), np.uint32)) + 0.5) / 2**32
+    np.testing.assert_array_equal(z > 0, u > 0.5)
+    np.testing.assert_allclose(stats.maxwell.sf(abs(z)) / 2, np.minimum(u, 1 - u), rtol=1e-5)
 
 
 @pytest.mark.parametrize(("name", "oracle"), [("normal", stats.norm), ("gumbel", stats.gumbel_r)])
