@@ -51,10 +51,10 @@ def spread(x: Array, shape: tuple[int, ...]) -> Array:
     )
 
 
-def after(x: Array, slope: Array) -> Array:
-    """Make `x` seem to depend on `slope`, which forward mode computed along with it.
+def after(x: Array, other: Array) -> Array:
+    """Make `x` seem to depend on `other`, such as the slope that forward mode computed along with it.
 
     JAX 0.12 fuses in reverse order of first use and gives up at about 100 operands. If it meets a long
     kernel before its derivative, every intermediate of the kernel becomes such an operand.
     """
-    return jnp.where(jnp.isnan(lax.stop_gradient(slope)), opaque(x), x)
+    return jnp.where(jnp.isnan(lax.stop_gradient(other)), opaque(x), x)

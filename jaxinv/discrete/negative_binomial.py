@@ -5,7 +5,8 @@ import numpy as np
 from jax import Array, lax
 from jax.typing import ArrayLike
 
-from jaxinv._numerics.elementary import log1p, log_ratio, softplus
+from jaxinv._numerics.elementary import divide, exp, log1p, log_ratio
+from jaxinv._numerics.fusion import after, seam
 from jaxinv._numerics.pairs import Pair, two_product, two_sum
 from jaxinv._numerics.precision import by_precision
 from jaxinv._numerics.tail import Tail
@@ -17,8 +18,10 @@ from jaxinv.discrete.saddlepoint import Family, poisson_deviance, saddlepoint_po
 from jaxinv.discrete.weights import binade
 from jaxinv.discrete.window import WindowedCountLaw
 from jaxinv.sources import Uniforms
-from jaxinv.special.beta import beta_tail
+from jaxinv.special.beta import beta_tail, evaluate, full_effort, takes_upper
+from jaxinv.special.beta_kernel import log_remainder
 from jaxinv.special.gamma_inverse import gamma_quantile
+from jaxinv.special.proportion import Proportion
 
 
 class NegativeBinomial(WindowedCountLaw):
@@ -54,10 +57,15 @@ class NegativeBinomial(WindowedCountLaw):
         start = jnp.where((self.n < 5) | far_below | ~jnp.isfinite(start), self._as_gamma(tail), start)
 
         def step(pair: Pair, _: None) -> tuple[Pair, None]:
-            return self._secant(pair[0] + jnp.ceil(pair[1]), tail), None
+            k = pair[0] + jnp.ceil(pair[1])
+            # Tied to the count, the terms that the steps have in common are computed again and not stored.
+            law = self._with(n=after(self.n, k), p=after(self.p, k))
+            return law._secant(k, tail._replace(p=after(tail.p, k))), None
 
         first = (jnp.ceil(start), jnp.zeros_like(start))
-        (base, offset), _ = lax.scan(step, first, length=3 if drawn else 6)
+        # Unrolled steps run faster and compile slower. Many draws with shared parameters use the list anyway.
+        unroll = drawn and self.batch_shape != ()
+        (base, offset), _ = lax.scan(step, first, length=3 if drawn else 6, unroll=unroll)
         normal = self._is_nearly_normal & (variance > sharp_variance(variance)) & ~far_below
         base, offset = jnp.where(normal, saddle.base, base), jnp.where(normal, saddle.offset, offset)
         # The last secant has already looked at the CDF.
@@ -102,6 +110,13 @@ class NegativeBinomial(WindowedCountLaw):
         k = jnp.maximum(k, jnp.where(tail.upper, 0, 1))
         # The end with the smaller tail gives the other by an addition.
         end = jnp.where(tail.upper, k, k - 1)
-        log_tail = self._tail_at(end).log_probability(tail.upper)
-        offset = tail.sign * (log_tail - tail.log_p) / softplus(self._log_mass(k) - log_tail)
+        a, b, point = self.n, end + 1, Proportion.of(self.p, 1 - self.p)
+        log_taken, slope = evaluate(a, b, log_remainder(a, b), point, full_effort(k))
+        taken = Tail.of_log(log_taken, takes_upper(a, b, point))
+        log_tail = taken.log_probability(tail.upper)
+        # The tail's slope in the logit of p holds the mass at k, which saves computing it.
+        mass_over_tail = divide(
+            slope * exp(log_taken - log_tail), jnp.where(tail.upper, (a + k) * point.y, k)
+        )
+        (offset,) = seam(tail.sign * (log_tail - tail.log_p) / log1p(mass_over_tail))
         return end, jnp.where(jnp.isfinite(offset), offset, 0)
