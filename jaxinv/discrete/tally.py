@@ -16,6 +16,8 @@ from jaxinv.sources import Uniforms
 
 _BLOCK = 256
 _DRAWS_TO_REPAY_A_CUT = 64
+_RUN = 16  # The words of one cache line.
+_BEYOND_CACHE = 2**19
 
 
 def tally(weights: Array) -> Wide:
@@ -28,7 +30,10 @@ def draw_class(sums: Wide, uniforms: Uniforms) -> Array:
     """The class whose share of the total holds each uniform."""
     if uniforms.low is None and uniforms.high.size >= _DRAWS_TO_REPAY_A_CUT * sums.high.size:
         return _draw_by_cuts(sums, uniforms.high)
-    return _first_beyond(sums, _fraction(uniforms).share_of(_total(sums)))
+    target = _fraction(uniforms).share_of(_total(sums))
+    if sums.high.shape[-1] >= _BEYOND_CACHE and _RUN * uniforms.high.size >= sums.high.size:
+        return _first_beyond_by_runs(sums, target)
+    return _first_beyond(sums, target)
 
 
 def draw_from_logits(logits: Array, uniforms: Uniforms) -> tuple[Array, Array]:
@@ -78,6 +83,15 @@ def _first_beyond(sums: Wide, target: Wide, or_total: bool = False) -> Array:
         return entry.exceeds(target) | ~_total(sums).exceeds(entry) if or_total else entry.exceeds(target)
 
     return first_true(found, sums.high.shape[-1], target.high.shape)
+
+
+def _first_beyond_by_runs(sums: Wide, target: Wide) -> Array:
+    """Bisect the ends of the runs, which stay in the cache, and then count within one run."""
+    last = np.uint32(sums.high.shape[-1] - 1)
+    ends = jnp.minimum(jnp.arange(int(last) // _RUN + 1, dtype=np.uint32) * _RUN + (_RUN - 1), last)
+    start = _RUN * _first_beyond(jax.tree.map(lambda word: word[..., ends], sums), target)
+    passed = (~pick(sums, jnp.minimum(start + k, last)).exceeds(target) for k in range(_RUN - 1))
+    return sum((each.astype(np.uint32) for each in passed), start)
 
 
 def _draw_by_cuts(sums: Wide, bits: Array) -> Array:

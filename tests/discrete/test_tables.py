@@ -94,6 +94,15 @@ def test_millions_of_weights_never_give_a_zero_weight_class():
     assert 0 <= draws.min() < 10 and 4_999_990 < draws.max() < 5_000_000
 
 
+def test_a_long_table_is_searched_by_runs_up_to_its_ragged_end():
+    rng, size = np.random.default_rng(0), 2**19 + 5
+    weights = (rng.random((2, size)) * (rng.random((2, size)) < [[1], [0.02]])).astype(np.float32)
+    weights[:, [0, 15, 16, -6, -5, -2]], weights[:, -1] = 1000, [1000, 0]
+    draws = np.asarray(jax.jit(lambda p: ji.Categorical(p).sample(KEY, (2**16,)))(weights))
+    np.testing.assert_array_equal(draws.T, list(map(exact_classes, weights, uniforms(draws.shape, "f").T)))
+    assert draws.max(0).tolist() == [size - 1, size - 2]
+
+
 def test_two_to_the_24_classes():
     weights = np.repeat(np.float32([2, 1]), 2**23)
     draws = np.asarray(jax.jit(lambda p: ji.Categorical(p).sample(KEY, (100_000,)))(weights))
