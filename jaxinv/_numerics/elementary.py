@@ -4,6 +4,7 @@ XLA's float64 `log` and its `tan` are scalar library calls on a CPU, and its `lo
 The logarithms here have slope 0 where their value is -inf, so an unused branch cannot turn a gradient NaN.
 """
 
+import functools
 import itertools
 import math
 from collections.abc import Callable
@@ -12,11 +13,12 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
+from jax.custom_derivatives import SymbolicZero
 from jax.typing import ArrayLike
 
 from jaxinv._numerics.fusion import opaque
 from jaxinv._numerics.polynomials import polynomial
-from jaxinv._numerics.precision import by_precision
+from jaxinv._numerics.precision import by_precision, standard_promotion
 
 LOG_2 = math.log(2)
 LOG_SQRT_2PI = math.log(2 * math.pi) / 2
@@ -30,9 +32,24 @@ def sqrt(x: Array) -> Array:
     return opaque(jnp.sqrt(x))
 
 
+@jax.custom_jvp
 def divide(x: Array | float, y: Array) -> Array:
-    """`x / y`, for a quotient that is read more than once."""
+    """`x / y`, for a quotient that is read more than once or whose divisor can be huge or tiny.
+
+    JAX's own slope squares `y`, which in float32 leaves the range beyond 1e±19.
+    """
     return opaque(x / y)
+
+
+@functools.partial(divide.defjvp, symbolic_zeros=True)
+@standard_promotion()
+def _divide_jvp(primals: tuple[Array, Array], tangents: tuple[Array, Array]) -> tuple[Array, Array]:
+    (x, y), (dx, dy) = primals, tangents
+    quotient = divide(x, y)
+    if isinstance(dy, SymbolicZero):
+        return quotient, opaque(dx / y)
+    change = -quotient * opaque(dy / y)
+    return quotient, change if isinstance(dx, SymbolicZero) else opaque(dx / y) + change
 
 
 def split_exponent(x: Array) -> tuple[Array, Array]:
@@ -115,7 +132,7 @@ def logrel(x: Array) -> Array:
     """`log(1 + x) / x`, smooth through 0."""
     small = jnp.abs(x) < 0.25
     near, far = jnp.where(small, x, 0), jnp.where(small, 1, x)
-    return jnp.where(small, (2 + _atanh_excess(divide(near, 2 + near))) / (2 + near), log1p(far) / far)
+    return jnp.where(small, (2 + _atanh_excess(divide(near, 2 + near))) / (2 + near), divide(log1p(far), far))
 
 
 def _exprel_series(x: Array) -> Array:
@@ -136,7 +153,7 @@ def exprel(x: Array) -> Array:
     """`(exp(x) - 1) / x`, smooth through 0."""
     small = jnp.abs(x) < 0.5
     near, far = jnp.where(small, x, 0), jnp.where(small, 1, x)
-    return jnp.where(small, _exprel_series(near), (exp(far) - 1) / far)
+    return jnp.where(small, _exprel_series(near), divide(exp(far) - 1, far))
 
 
 def log1mexp(x: Array) -> Array:

@@ -8,7 +8,7 @@ import numpy as np
 from jax import Array, lax
 from jax.typing import ArrayLike
 
-from jaxinv._numerics.elementary import confined, log
+from jaxinv._numerics.elementary import confined, divide, log
 from jaxinv._numerics.precision import kernel, result_dtype, working_dtype
 from jaxinv._numerics.tail import Side, Tail
 from jaxinv._numerics.user_function import UserFunction
@@ -148,10 +148,10 @@ class Affine(_Mapped):
         return self.loc + self.scale * x
 
     def _backward(self, y: Array) -> Array:
-        return (y - self.loc) / self.scale
+        return divide(y - self.loc, self.scale)
 
     def _backward_slope(self, y: Array) -> Array:
-        return 1 / self.scale
+        return divide(1, self.scale)
 
     def _image(self, x: Array) -> Array:
         finite = jnp.isfinite(x)

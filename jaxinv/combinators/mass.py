@@ -6,7 +6,7 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jax import Array, lax
 
-from jaxinv._numerics.elementary import LOG_2, exp, expm1, log
+from jaxinv._numerics.elementary import LOG_2, divide, exp, expm1, log
 from jaxinv._numerics.fusion import stored
 from jaxinv._numerics.precision import by_precision
 from jaxinv._numerics.tail import Tail
@@ -33,7 +33,7 @@ class Mass(NamedTuple):
     def over(self, whole: "Mass") -> tuple[Array, Array]:
         """This mass as a part of a larger one, and the logarithm of that."""
         scales, log_scales = _ratio(self.scale, self.log_scale, whole.scale, whole.log_scale)
-        shares = self.share / whole.share
+        shares = divide(self.share, whole.share)
         return shares * scales, log(shares) + log_scales
 
 
@@ -50,7 +50,7 @@ def mass_between(start: Tail, end: Tail) -> Mass:
     larger, smaller = Tail.where(start.upper, start, end), Tail.where(start.upper, end, start)
     plain, across = _is_plain(larger.p), start.upper != end.upper
     log_ratio = jnp.where(smaller.vanishes | plain | across, -jnp.inf, smaller.log_p - larger.log_p)
-    share = jnp.where(plain, (larger.p - smaller.p) / jnp.where(plain, larger.p, 1), -expm1(log_ratio))
+    share = jnp.where(plain, divide(larger.p - smaller.p, jnp.where(plain, larger.p, 1)), -expm1(log_ratio))
     share = jnp.where(across, (1 - 2 * start.p) + (1 - 2 * end.p), share)
     scale, log_scale = jnp.where(across, 0.5, larger.p), jnp.where(across, -LOG_2, larger.log_p)
     return Mass(stored(jnp.where((share < 0) | (log_scale == -jnp.inf), 0, share)), scale, log_scale)
@@ -98,4 +98,4 @@ def _is_plain(p: Array) -> Array:
 
 def _ratio(p: Array, log_p: Array, q: Array, log_q: Array) -> tuple[Array, Array]:
     plain = _is_plain(q)
-    return jnp.where(plain, p / jnp.where(plain, q, 1), exp(log_p - log_q)), log_p - log_q
+    return jnp.where(plain, divide(p, jnp.where(plain, q, 1)), exp(log_p - log_q)), log_p - log_q

@@ -40,7 +40,9 @@ class Uniform(Bounded):
         return -log(self._half_width) - LOG_2
 
     def _tail(self, x: Array) -> Tail:
-        return Tail.of_both((x - self.low) / self._half_width / 2, (self.high - x) / self._half_width / 2)
+        return Tail.of_both(
+            divide(x - self.low, self._half_width) / 2, divide(self.high - x, self._half_width) / 2
+        )
 
     def _quantile(self, tail: Tail) -> Array:
         inset = 2 * tail.p * self._half_width
@@ -76,13 +78,13 @@ class Triangular(Bounded):
 
     def _log_prob(self, x: Array) -> Array:
         falling, from_foot = self._place(x)
-        return log(from_foot / self._leg(falling)[0]) - log(self._half_width)
+        return log(divide(from_foot, self._leg(falling)[0])) - log(self._half_width)
 
     def _tail(self, x: Array) -> Tail:
         falling, from_foot = self._place(x)
         leg, other = self._leg(falling)
         from_mode = jnp.where(falling, self._share(self.mode, x), self._share(x, self.mode))
-        height = from_foot / leg
+        height = divide(from_foot, leg)
         corner = Tail(from_foot * height, falling, log(from_foot) + log(height))
         return Tail.where(corner.p <= 0.5, corner, Tail(other + from_mode * (1 + height), ~falling))
 

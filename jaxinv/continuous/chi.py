@@ -6,7 +6,7 @@ import jax.numpy as jnp
 from jax import Array
 from jax.typing import ArrayLike
 
-from jaxinv._numerics.elementary import exp, log, sqrt
+from jaxinv._numerics.elementary import divide, exp, log, sqrt
 from jaxinv._numerics.tail import Tail
 from jaxinv._parameters import POSITIVE, Parameter, Relation, moderate_ratio
 from jaxinv.continuous.gamma_variate import GammaPower
@@ -19,7 +19,7 @@ class _GammaRoot(GammaPower):
         return rate * x * x
 
     def _from_variate(self, anchor: Array, offset: Array, rate: Array) -> Array:
-        return sqrt(anchor) / sqrt(rate) * exp(offset / 2)
+        return divide(sqrt(anchor), sqrt(rate)) * exp(offset / 2)
 
 
 class Chi(_GammaRoot):
@@ -47,7 +47,7 @@ class Nakagami(_GammaRoot):
         yield moderate_ratio(m=self.m, omega=self.omega)
 
     def _shape_and_rate(self) -> tuple[Array, Array]:
-        return self.m, self.m / self.omega
+        return self.m, divide(self.m, self.omega)
 
 
 class Maxwell(_GammaRoot):
@@ -64,10 +64,10 @@ class Maxwell(_GammaRoot):
         return jnp.asarray(1.5, self.scale.dtype), jnp.asarray(0.5, self.scale.dtype)
 
     def _log_prob(self, x: Array) -> Array:
-        return super()._log_prob(x / self.scale) - log(self.scale)
+        return super()._log_prob(divide(x, self.scale)) - log(self.scale)
 
     def _tail(self, x: Array) -> Tail:
-        return super()._tail(x / self.scale)
+        return super()._tail(divide(x, self.scale))
 
     def _from_variate(self, anchor: Array, offset: Array, rate: Array) -> Array:
         return self.scale * super()._from_variate(anchor, offset, rate)

@@ -30,7 +30,7 @@ class Exponential(Distribution):
         return Tail.of_log(-self.rate * x, upper=True)
 
     def _quantile(self, tail: Tail) -> Array:
-        return -tail.logsf / self.rate
+        return divide(-tail.logsf, self.rate)
 
 
 class Weibull(Distribution):
@@ -46,9 +46,9 @@ class Weibull(Distribution):
         return 0.0, np.inf
 
     def _log_prob(self, x: Array) -> Array:
-        k, z = self.concentration, x / self.scale
+        k, z = self.concentration, divide(x, self.scale)
         hazard = jnp.where(z > 0, jnp.exp(k * log(jnp.where(z > 0, z, 1))), 0)
-        return log(k / self.scale) + xlogy(k - 1, z) - hazard
+        return log(divide(k, self.scale)) + xlogy(k - 1, z) - hazard
 
     def _tail(self, x: Array) -> Tail:
         return Tail.of_log_hazard(self.concentration * log_ratio(x, self.scale))
@@ -71,11 +71,11 @@ class Rayleigh(Distribution):
         return 0.0, np.inf
 
     def _log_prob(self, x: Array) -> Array:
-        z = x / self.scale
+        z = divide(x, self.scale)
         return log(z) - log(self.scale) - 0.5 * z * z
 
     def _tail(self, x: Array) -> Tail:
-        z = x / self.scale
+        z = divide(x, self.scale)
         tail = Tail.of_log(-0.5 * z * z, upper=True)
         underflows = z * z < 2 * jnp.finfo(z.dtype).tiny
         return tail._replace(known_log=jnp.where(underflows, 2 * log(z) - np.log(2).item(), tail.log_p))
@@ -102,7 +102,7 @@ class Gompertz(Distribution):
         return 0.0, np.inf
 
     def _harmless_point(self) -> ArrayLike:
-        return 1 / self.rate
+        return divide(1, self.rate)
 
     def _log_prob(self, x: Array) -> Array:
         z = self.rate * x
@@ -116,4 +116,4 @@ class Gompertz(Distribution):
         hazard = -tail.logsf
         overflows = hazard > 1e30 * self.concentration
         ratio = divide(jnp.where(overflows, 0, hazard), self.concentration)
-        return jnp.where(overflows, log(hazard) - log(self.concentration), log1p(ratio)) / self.rate
+        return divide(jnp.where(overflows, log(hazard) - log(self.concentration), log1p(ratio)), self.rate)

@@ -4,7 +4,7 @@ import jax.numpy as jnp
 from jax import Array
 from jax.typing import ArrayLike
 
-from jaxinv._numerics.elementary import confined, exprel, logrel
+from jaxinv._numerics.elementary import confined, divide, exprel, logrel
 from jaxinv._numerics.tail import Tail
 from jaxinv._parameters import REAL, Parameter
 from jaxinv.continuous.location_scale import LocationScale, ShapedLocationScale
@@ -46,7 +46,7 @@ class _TailIndexed(ShapedLocationScale):
         return -decay * jnp.where((decay == 0) & jnp.isinf(y), 0, y)
 
     def _end(self, bounded: Array, otherwise: float) -> Array:
-        return jnp.where(bounded, -1 / jnp.where(bounded, self.xi, 1), otherwise)
+        return jnp.where(bounded, divide(-1, jnp.where(bounded, self.xi, 1)), otherwise)
 
 
 class GeneralizedPareto(_TailIndexed):

@@ -55,7 +55,7 @@ class InverseGamma(_ConcentrationAndRate, GammaPower):
     _power = -1
 
     def _variate(self, x: Array, rate: Array) -> Array:
-        return rate / x
+        return divide(rate, x)
 
     def _from_variate(self, anchor: Array, offset: Array, rate: Array) -> Array:
         return scaled_exp(divide(rate, anchor), -offset)

@@ -41,13 +41,16 @@ class InverseGaussian(Distribution):
 
     def _log_prob(self, x: Array) -> Array:
         inside = jnp.where(x > 0, x, self.mean)
-        score = sqrt(self.concentration) / sqrt(inside) * ((inside - self.mean) / self.mean)
+        # Far below the mean, the second form's slope in the mean would cancel.
+        y = divide(inside, self.mean)
+        excess = jnp.where(y < 0.5, y - 1, divide(inside - self.mean, self.mean))
+        score = _root(inside, self.concentration) * excess
         value = normal_log_density(score) + 0.5 * log(self.concentration) - 1.5 * log(inside)
         return jnp.where(x > 0, value, -jnp.inf)
 
     def _tail(self, x: Array) -> Tail:
-        y = jnp.clip(divide(x, self.mean), jnp.finfo(x.dtype).tiny, jnp.finfo(x.dtype).max / 8)
-        log_tail, _, upper = _log_tail(y, divide(self.concentration, self.mean))
+        x = jnp.minimum(x, jnp.finfo(x.dtype).max / 8 * self.mean)
+        log_tail, _, upper = _log_tail(divide(x, self.mean), _root(x, self.concentration))
         return Tail.of_log(log_tail, upper)
 
     def _quantile(self, tail: Tail) -> Array:
@@ -59,14 +62,18 @@ class InverseGaussian(Distribution):
 # Below, y = x / mean and shape = concentration / mean.
 
 
+def _root(y: Array, shape: Array) -> Array:
+    """`√(shape / y)`, which is also `√(concentration / x)`."""
+    return divide(sqrt(shape), sqrt(y))
+
+
 @jax.jit
-def _log_tail(y: Array, shape: Array) -> tuple[Array, Array, Array]:
+def _log_tail(y: Array, root: Array) -> tuple[Array, Array, Array]:
     """The logarithm of the smaller tail, its slope in `log y`, and its side.
 
-    With `u, v = (y ∓ 1) √(shape / y)` and Mills's ratio `M`, the CDF is `φ(u) (M(-u) + M(v))`. The survival
+    With `u, v = (y ∓ 1) root` and Mills's ratio `M`, the CDF is `φ(u) (M(-u) + M(v))`. The survival
     function `φ(u) (M(u) - M(v))` cancels at small shapes, so it is taken as a divided difference.
     """
-    root = divide(sqrt(shape), sqrt(y))
     below = y < 1
     near, far = root * jnp.where(below, 1 - y, y - 1), root * (y + 1)
     difference = 2 * root * jnp.where(below, y, 1) * mills_slope(near, far)
@@ -79,7 +86,8 @@ def _log_tail(y: Array, shape: Array) -> tuple[Array, Array, Array]:
 
 
 def _residual(offset: Array, y: Array, shape: Array, tail: Tail) -> Array:
-    log_tail, _, upper = _log_tail(y * exp(offset), shape)
+    y *= exp(offset)
+    log_tail, _, upper = _log_tail(y, _root(y, shape))
     return log_tail - tail.log_probability(upper)
 
 
@@ -123,7 +131,7 @@ def _from_score(u: Array, root_shape: Array) -> Array:
 
 def _step(y: Array, shape: Array, tail: Tail) -> Array:
     """In `t = log y`, where the log density is `-t / 2 - shape cosh t`."""
-    log_tail, slope, upper = _log_tail(y, shape)
+    log_tail, slope, upper = _log_tail(y, _root(y, shape))
     gap = tail.log_probability(upper) - log_tail
     newton, inner, outer = divide(gap, slope), divide(0.5 * shape, y), 0.5 * shape * y
     odd, even = (inner - outer) * newton, -(inner + outer) * newton * newton

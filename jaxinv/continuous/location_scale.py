@@ -7,7 +7,7 @@ import numpy as np
 from jax import Array
 from jax.typing import ArrayLike
 
-from jaxinv._numerics.elementary import log
+from jaxinv._numerics.elementary import divide, log
 from jaxinv._numerics.tail import Tail
 from jaxinv._parameters import POSITIVE, REAL, Parameter
 from jaxinv.distribution import Distribution
@@ -35,10 +35,10 @@ class LocationScale(Distribution):
         return -np.inf, np.inf
 
     def _log_prob(self, x: Array) -> Array:
-        return self._standard_log_prob((x - self.loc) / self.scale) - log(self.scale)
+        return self._standard_log_prob(divide(x - self.loc, self.scale)) - log(self.scale)
 
     def _tail(self, x: Array) -> Tail:
-        return self._standard_tail((x - self.loc) / self.scale)
+        return self._standard_tail(divide(x - self.loc, self.scale))
 
     def _quantile(self, tail: Tail) -> Array:
         return self.loc + self.scale * self._standard_quantile(tail)

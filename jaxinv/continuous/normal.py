@@ -44,11 +44,11 @@ class LogNormal(Distribution):
 
     def _log_prob(self, x: Array) -> Array:
         log_x = log(jnp.where(x > 0, x, 1))
-        value = normal_log_density((log_x - self.loc) / self.scale) - log_x - log(self.scale)
+        value = normal_log_density(divide(log_x - self.loc, self.scale)) - log_x - log(self.scale)
         return jnp.where(x > 0, value, -jnp.inf)
 
     def _tail(self, x: Array) -> Tail:
-        return normal_tail((log(x) - self.loc) / self.scale)
+        return normal_tail(divide(log(x) - self.loc, self.scale))
 
     def _quantile(self, tail: Tail) -> Array:
         return jnp.exp(self.loc + self.scale * normal_quantile(tail))
@@ -66,10 +66,10 @@ class HalfNormal(Distribution):
         return 0.0, np.inf
 
     def _log_prob(self, x: Array) -> Array:
-        return normal_log_density(x / self.scale) - log(self.scale) + math.log(2)
+        return normal_log_density(divide(x, self.scale)) - log(self.scale) + math.log(2)
 
     def _tail(self, x: Array) -> Tail:
-        return half_normal_tail(x / self.scale)
+        return half_normal_tail(divide(x, self.scale))
 
     def _quantile(self, tail: Tail) -> Array:
         return self.scale * half_normal_quantile(tail)

@@ -47,7 +47,7 @@ class Pareto(Distribution):
         return Tail.of_log(-self.alpha * log_ratio(x, self.scale), upper=True)
 
     def _quantile(self, tail: Tail) -> Array:
-        return scaled_exp(self.scale, -tail.logsf / self.alpha)
+        return scaled_exp(self.scale, divide(-tail.logsf, self.alpha))
 
 
 class LogUniform(Bounded):
@@ -118,7 +118,7 @@ class PowerLaw(Bounded):
 
     def _mass(self, length: Array, endless: Array | bool = False) -> Array:
         """The integral of `exp(-rate t)` from 0 to `length`, or to infinity where `endless`."""
-        whole = 1 / jnp.where(endless, self._rate, 1)
+        whole = divide(1, jnp.where(endless, self._rate, 1))
         return jnp.where(endless, whole, length * exprel(-self._rate * length))
 
     @property
@@ -131,9 +131,9 @@ class PowerLaw(Bounded):
 
     def _tail(self, x: Array) -> Tail:
         t = self._distance(self._dense, x)
-        near = self._mass(t) / self._total
+        near = divide(self._mass(t), self._total)
         rest = jnp.where(self._open, 0, self._distance(x, self._sparse))
-        remaining = self._mass(rest, self._open) / self._total
+        remaining = divide(self._mass(rest, self._open), self._total)
         far = Tail(exp(-self._rate * t) * remaining, ~self._rising, log(remaining) - self._rate * t)
         return Tail.where(near < 0.5, Tail(near, self._rising), far)
 

@@ -7,7 +7,7 @@ import numpy as np
 from jax import Array
 from jax.typing import ArrayLike
 
-from jaxinv._numerics.elementary import LOG_2, log, log1p, log_near_one, scaled_exp, softplus, tan_pi
+from jaxinv._numerics.elementary import LOG_2, divide, log, log1p, log_near_one, scaled_exp, softplus, tan_pi
 from jaxinv._numerics.tail import Tail
 from jaxinv._parameters import POSITIVE, Parameter
 from jaxinv.continuous.location_scale import LocationScale
@@ -55,7 +55,7 @@ class Laplace(LocationScale):
 
 def _log1p_square(z: Array) -> Array:
     larger, smaller = jnp.where(jnp.abs(z) > 1, jnp.abs(z), 1), jnp.where(jnp.abs(z) > 1, 1, z)
-    return 2 * log(larger) + log1p((smaller / larger) ** 2)
+    return 2 * log(larger) + log1p(divide(smaller, larger) ** 2)
 
 
 def _scaled_tan_pi(scale: Array, angle: Array, inverted: Array, log_angle: Array | None) -> Array:
@@ -75,7 +75,10 @@ class Cauchy(LocationScale):
 
     def _standard_tail(self, z: Array) -> Tail:
         distance, upper = _fold(z)
-        return Tail(jnp.arctan2(1, distance) / math.pi, upper)
+        # The slope of `arctan2` squares its arguments.
+        far = distance > 1
+        angle = jnp.arctan2(divide(1, jnp.where(far, distance, 1)), jnp.where(far, 1, distance))
+        return Tail(angle / math.pi, upper)
 
     def _quantile(self, tail: Tail) -> Array:
         far = tail.p < 0.25
@@ -95,11 +98,11 @@ class HalfCauchy(Distribution):
         return 0.0, np.inf
 
     def _log_prob(self, x: Array) -> Array:
-        return math.log(2 / math.pi) - _log1p_square(x / self.scale) - log(self.scale)
+        return math.log(2 / math.pi) - _log1p_square(divide(x, self.scale)) - log(self.scale)
 
     def _tail(self, x: Array) -> Tail:
         upper = x > self.scale
-        ratio = jnp.where(upper, self.scale, x) / jnp.where(upper, x, self.scale)
+        ratio = divide(jnp.where(upper, self.scale, x), jnp.where(upper, x, self.scale))
         return Tail(jnp.arctan(ratio) * (2 / math.pi), upper)
 
     def _quantile(self, tail: Tail) -> Array:

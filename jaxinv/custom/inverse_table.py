@@ -122,7 +122,7 @@ class InverseTable:
         """The cell of `x`, the share of its mass below `x`, and the polynomial's slope there."""
         cell = self.cell_of(x)
         start, end = _at(self.edges, cell), _at(self.edges, cell + 1)
-        place = stored((confined(x, start, end) - start) / (end - start))
+        place = stored(divide(confined(x, start, end) - start, end - start))
         curve = self._curve(cell)
         slopes = [(k + 1) * c for k, c in enumerate(curve)]
 

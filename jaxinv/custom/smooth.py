@@ -11,6 +11,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
+from jaxinv._numerics.elementary import divide
 from jaxinv._numerics.search import pick
 from jaxinv._numerics.user_function import UserFunction
 from jaxinv.custom.ends import Ends, end_probes, powers
@@ -57,7 +58,7 @@ class Smooth:
         """The CDF at `x` inside the support, or the survival function where `upper`."""
         if self.kind == "cdf":
             value = self.function(x)
-            return jnp.where(upper, self.limits[1] - value, value - self.limits[0]) / self.total
+            return divide(jnp.where(upper, self.limits[1] - value, value - self.limits[0]), self.total)
         beyond, side, _, _ = self.table.beyond(x)
         cell, end = self.table.cell_of(x), self.ends.side(side)
         far = jnp.exp(end.log_tail(jnp.where(beyond, x, end.cut)))
@@ -65,14 +66,14 @@ class Smooth:
         stop = jnp.where(upper, pick(self.edges, cell + 1), x)
         part = self._integral(start, stop, ~beyond & (pick(self.table.masses, cell) > 0))
         near = jnp.where(upper, pick(self.above, cell + 1), pick(self.below, cell)) + part
-        return jnp.where(beyond, jnp.where(side == upper, far, self.total - far), near) / self.total
+        return divide(jnp.where(beyond, jnp.where(side == upper, far, self.total - far), near), self.total)
 
     def _carried(self, x: Array) -> Array:
         """Points that move with the ends of the support, so that the cells always tile it."""
         finite = jnp.isfinite(self.support)
         ends = jnp.where(finite, self.support, 0)
         fixed = lax.stop_gradient(ends)
-        shift, share = ends - fixed, (x - fixed[0]) / jnp.where(finite.all(), fixed[1] - fixed[0], 1)
+        shift, share = ends - fixed, divide(x - fixed[0], jnp.where(finite.all(), fixed[1] - fixed[0], 1))
         share = jnp.where(finite.all(), share, finite[1])
         return x + (1 - share) * shift[0] + share * shift[1]
 
@@ -106,5 +107,5 @@ class Smooth:
         first, second = inwards * jnp.diff(values, axis=0)
         found = self.table.ends.mass * self.found.total
         matters = (self.table.ends.mass > 256 * jnp.finfo(probes.dtype).eps) & (second > first)
-        beyond = jnp.where(matters, first * first / jnp.where(matters, second - first, 1), 0)
+        beyond = jnp.where(matters, divide(first * first, jnp.where(matters, second - first, 1)), 0)
         return values[0] - inwards * (found + (beyond - lax.stop_gradient(beyond)))

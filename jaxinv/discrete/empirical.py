@@ -7,7 +7,7 @@ import numpy as np
 from jax import Array
 from jax.typing import ArrayLike
 
-from jaxinv._numerics.elementary import log
+from jaxinv._numerics.elementary import divide, log
 from jaxinv._numerics.precision import as_real, kernel
 from jaxinv._numerics.search import count_up_to, pick
 from jaxinv._numerics.tail import Tail
@@ -115,7 +115,7 @@ class _Interpolated(Distribution):
     def _tail(self, x: Array) -> Tail:
         index, left, right = self._gap_at(x)
         width = jnp.where(right > left, right - left, 1)
-        below, above = index + (x - left) / width, (self._gaps - 1 - index) + (right - x) / width
+        below, above = index + divide(x - left, width), (self._gaps - 1 - index) + divide(right - x, width)
         return Tail.of_both(below / self._gaps, above / self._gaps)
 
     def _tail_anywhere(self, x: Array) -> Tail:

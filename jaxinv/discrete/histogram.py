@@ -7,7 +7,7 @@ import numpy as np
 from jax import Array
 from jax.typing import ArrayLike
 
-from jaxinv._numerics.elementary import log
+from jaxinv._numerics.elementary import confined, divide, log
 from jaxinv._numerics.precision import as_real, kernel, result_dtype, working_dtype
 from jaxinv._numerics.search import count_up_to, pick
 from jaxinv._numerics.tail import Tail
@@ -45,7 +45,7 @@ class BinnedLaw(TableLaw):
         """The bin of `x`, its width, and the shares of that width to the left and to the right of `x`."""
         index = jnp.clip(count_up_to(self._edges, x) - 1, self._table.first, self._table.last)
         left, right = pick(self._edges, index), pick(self._edges, index + 1)
-        return index, right - left, (x - left) / (right - left), (right - x) / (right - left)
+        return index, right - left, divide(x - left, right - left), divide(right - x, right - left)
 
     def _log_prob(self, x: Array) -> Array:
         index, width, before, after = self._place(x)
@@ -80,13 +80,13 @@ class BinnedLaw(TableLaw):
     def _quantile_in(self, index: Array, tail: Tail) -> Array:
         mass, log_mass = pick((self._table.masses, self._table.log_masses), index)
         outside = self._table.tail(jnp.where(tail.upper, index, index - 1)).probability(tail.upper)
-        share = _within((tail.p - outside) / jnp.where(mass > 0, mass, 1), 0, 1)
+        share = confined(divide(tail.p - outside, jnp.where(mass > 0, mass, 1)), 0, 1)
         log_share = None
         if tail.known_log is not None:
             log_share = jnp.where(outside == 0, jnp.minimum(tail.known_log - log_mass, 0), log(share))
         left, right = pick(self._edges, index), pick(self._edges, index + 1)
         inset = self._depth(index, Tail(share, tail.upper, log_share)) * (right - left)
-        return _within(jnp.where(tail.upper, right - inset, left + inset), left, right)
+        return confined(jnp.where(tail.upper, right - inset, left + inset), left, right)
 
 
 class Histogram(BinnedLaw):
@@ -152,7 +152,7 @@ class PiecewiseLinear(BinnedLaw):
         """The heights at the nearer and the farther end of a bin, which average 1."""
         near, far = (pick(self._density, index + right.astype(index.dtype)) for right in (upper, ~upper))
         mean = jnp.where(near + far > 0, near / 2 + far / 2, 1)
-        return near / mean, far / mean
+        return divide(near, mean), divide(far, mean)
 
     def _height(self, index: Array, depth: Array, rest: Array, upper: Array) -> Array:
         near, far = self._ends(index, upper)
@@ -163,15 +163,10 @@ class PiecewiseLinear(BinnedLaw):
         near, far = self._ends(index, share.upper)
         square = near * near * (1 - share.p) + far * far * share.p
         heights = near + jnp.where(square > 0, jnp.sqrt(jnp.where(square > 0, square, 1)), 0)
-        depth = 2 * share.p / jnp.where(heights > 0, heights, 1)
+        depth = divide(2 * share.p, jnp.where(heights > 0, heights, 1))
         if share.known_log is None:
             return depth
         return jnp.where((near == 0) & (share.p < DEEP), jnp.exp(share.known_log / 2), depth)
-
-
-def _within(x: Array, low: Array | float, high: Array | float) -> Array:
-    """Undo a rounding past an end. `clip` would halve the gradient on one."""
-    return jnp.where(x < low, low, jnp.where(x > high, high, x))
 
 
 def _check_edges(owner: str, name: str, edges: Any) -> None:
@@ -203,4 +198,4 @@ def _sloping_bins(x: Array, density: Array) -> dict[str, Any]:
     )
     weights = Weights.of(areas)
     bins = _bins(weights._replace(valid=weights.valid & heights.valid), x.astype(dtype))
-    return bins | {"_density": heights.linear / areas.sum(-1, keepdims=True)}
+    return bins | {"_density": divide(heights.linear, areas.sum(-1, keepdims=True))}

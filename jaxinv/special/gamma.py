@@ -6,6 +6,7 @@ upper tail of a small shape near 0, and one continued fraction for everything el
 
 import functools
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import jax
@@ -14,8 +15,8 @@ import numpy as np
 from jax import Array
 from jax.custom_derivatives import SymbolicZero
 
-from jaxinv._numerics.elementary import LOG_2, divide, exp, expm1, log, log_minus_excess, sqrt
-from jaxinv._numerics.forward_mode import elementwise
+from jaxinv._numerics.elementary import LOG_2, divide, exp, expm1, log, log_minus_excess, log_near_one, sqrt
+from jaxinv._numerics.forward_mode import elementwise, with_partials
 from jaxinv._numerics.fusion import after
 from jaxinv._numerics.polynomials import polynomial, rational, surface
 from jaxinv._numerics.precision import array_function, by_precision, standard_promotion
@@ -88,15 +89,25 @@ class _Kernel(NamedTuple):
     def at(cls, a: Array, x: Array) -> "_Kernel":
         small, near, far = split_shape(a)
         pivot = jnp.where(small, 1, far)
-        excess = divide(x - pivot, pivot)
-        underflows = x < pivot * 2.0**-110
-        ratio = divide(jnp.where(underflows, x * 2.0**100, x), pivot)
-        log_rest = log_minus_excess(ratio, excess) - jnp.where(underflows, 100 * LOG_2, 0)
         log_power = near * log(x) - small_log_gamma_1p(near)
         stirling = large_stirling_error(far)
-        exponent = jnp.where(small, log_power - x, far * log_rest - stirling)
+        exponent = jnp.where(small, log_power - x, _log_fall(pivot, x) - stirling)
         factor = jnp.where(small, 1, divide((2 * math.pi) ** -0.5, sqrt(far)))
-        return cls(exponent, factor, small, log_power, excess, stirling)
+        return cls(exponent, factor, small, log_power, divide(x - pivot, pivot), stirling)
+
+
+def _of_ratio(logarithm: Callable[[Array, Array], Array], a: Array, x: Array) -> Array:
+    """`log_near_one` or `log_minus_excess` at `x / a`, which may underflow."""
+    underflows = x < a * 2.0**-110
+    ratio = divide(jnp.where(underflows, x * 2.0**100, x), a)
+    return logarithm(ratio, divide(x - a, a)) - jnp.where(underflows, 100 * LOG_2, 0)
+
+
+# `a log(x/a) - (x - a)`. The chain rule would take its slope in `a` as a difference of two terms like `x/a`.
+_log_fall = with_partials(
+    lambda a, x: a * _of_ratio(log_minus_excess, a, x),
+    lambda moving, a, x: [divide(a - x, x) if i else _of_ratio(log_near_one, a, x) for i in moving],
+)
 
 
 def _continued_fraction(a: Array, x: Array, upper: Array, form: Form) -> Array:
