@@ -11,6 +11,7 @@ from jax import Array, lax
 from jaxinv._numerics.elementary import LOG_2, divide, log1p, split_exponent
 from jaxinv._numerics.fusion import opaque
 from jaxinv._numerics.polynomials import polynomial
+from jaxinv._numerics.precision import by_precision
 
 Pair = tuple[Array, Array]
 
@@ -25,16 +26,23 @@ def two_sum(x: Array, y: Array) -> Pair:
     return total, opaque(x - opaque(total - from_y)) + opaque(y - from_y)
 
 
+def ordered_sum(larger: Array, smaller: Array) -> Pair:
+    """The same in half the steps (Dekker), if `larger` is 0 or has at least the exponent of `smaller`."""
+    total = opaque(larger + smaller)
+    return total, opaque(smaller - opaque(total - larger))
+
+
 def _halves(x: Array) -> Pair:
-    info = jnp.finfo(x.dtype)
-    leading = lax.reduce_precision(x, info.nexp, (info.nmant - 1) // 2)
+    integer, dropped = by_precision(x, (np.int32, 12), (np.int64, 27))
+    bits = lax.bitcast_convert_type(x, integer) + (1 << dropped - 1)
+    leading = lax.bitcast_convert_type(bits & -(1 << dropped), x.dtype)
     return leading, x - leading
 
 
 def two_product(x: Array, y: Array) -> Pair:
     """The product in two parts (Dekker). Each partial product is exact, so fused multiply-adds do no harm."""
     (a, b), (c, d) = _halves(x), _halves(y)
-    product, error = two_sum(a * c, a * d + b * c)
+    product, error = ordered_sum(a * c, a * d + b * c)
     return product, error + b * d
 
 
@@ -62,14 +70,14 @@ def log(x: Pair) -> Pair:
     scale = lax.bitcast_convert_type((127 - exponent) << 23, np.float32)
     mantissa, rest = x[0] * scale, x[1] * scale
     # log m = 2 (s + s³/3 + s⁵/5 + ...) with s = (m - 1) / (m + 1). The first two terms need both parts.
-    above, above_error = two_sum(mantissa, jnp.ones_like(mantissa))
-    s, s_error = quotient(two_sum(opaque(mantissa - 1), rest), (above, above_error + rest))
+    above, above_error = ordered_sum(jnp.ones_like(mantissa), mantissa)
+    s, s_error = quotient(ordered_sum(opaque(mantissa - 1), rest), (above, above_error + rest))
     square, square_error = two_product(s, s)
     cube, cube_error = two_product(s, square)
     third = opaque(cube * (1 / 3))
     third_error = (opaque(opaque(cube - 2 * third) - third) + (cube_error + s * square_error)) * (1 / 3)
-    series, error = two_sum(s, third)
+    series, error = ordered_sum(s, third)
     error += third_error + s_error * (1 + square)
     error += cube * square * polynomial(square, [1 / (2 * k + 5) for k in range(5)])
-    total, total_error = two_sum(exponent * np.float32(_SHORT_LOG_2), 2 * series)
-    return two_sum(total, total_error + 2 * error + exponent * np.float32(_REST_OF_LOG_2))
+    total, total_error = ordered_sum(exponent * np.float32(_SHORT_LOG_2), 2 * series)
+    return ordered_sum(total, total_error + 2 * error + exponent * np.float32(_REST_OF_LOG_2))

@@ -25,20 +25,25 @@ def has_mass(law: Normal, low: Array, high: Array) -> Array:
 def drawn_quantile(law: Normal, low: Array, high: Array, tail: Tail) -> Array:
     """The quantile for a tail of 2^-65 or more."""
     a, b = _standardised(law, low), _standardised(law, high)
-    rise, small = (a - b) * (a + b) / 2, sliver_width(a)
-    sliver = (b - a < small) & (jnp.abs(rise) < small) & (jnp.abs(a) < _FAR)
     mirrored = a + b < 0
     sign = jnp.where(mirrored, -1, 1)
     surprise = sign * _signed_surprise(*swap(mirrored, sign * a, sign * b), tail.flipped(mirrored))
     # One array crosses the seam. The normal's levels cannot resolve a sliver, so it keeps the uniform's own.
-    level, sliver, law, low, high = seam(
-        jnp.where(sliver, tail.sign * tail.p, surprise), sliver, law, low, high
-    )
+    level, law, low, high = seam(jnp.where(_sliver(a, b)[0], tail.sign * tail.p, surprise), law, low, high)
 
     a, b, sign = _standardised(law, low), _standardised(law, high), jnp.where(level > 0, 1, -1)
     x = law.loc + law.scale * (sign * depth(sign * level, True))
-    x = across_sliver(sliver, (a - b) * (a + b) / 2, low, high, Tail(sign * level, level > 0), otherwise=x)
+    x = across_sliver(*_sliver(a, b), low, high, Tail(sign * level, level > 0), otherwise=x)
     return confined(x, low, high)
+
+
+def _sliver(a: Array, b: Array) -> tuple[Array, Array]:
+    """Whether the log density is straight from `a` to `b`, and its rise.
+
+    Both sides of the seam must agree, so nothing here may be open to a fused multiply-add.
+    """
+    rise, small = (a - b) * (a + b) / 2, sliver_width(a)
+    return (b - a < small) & (jnp.abs(rise) < small) & (jnp.abs(a) < _FAR), rise
 
 
 def _standardised(law: Normal, x: Array) -> Array:

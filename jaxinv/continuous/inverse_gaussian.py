@@ -17,7 +17,7 @@ from jaxinv._numerics.tail import Tail
 from jaxinv._parameters import POSITIVE, Parameter, Relation, moderate_ratio
 from jaxinv.distribution import Distribution
 from jaxinv.special.half_normal import HALF_NORMAL_MEDIAN, mass_over_density
-from jaxinv.special.normal import depth, mills_ratio, mills_slope, normal_log_density
+from jaxinv.special.normal import depth, mills_and_slope, normal_log_density
 
 
 class InverseGaussian(Distribution):
@@ -76,10 +76,11 @@ def _log_tail(y: Array, root: Array) -> tuple[Array, Array, Array]:
     """
     below = y < 1
     near, far = root * jnp.where(below, 1 - y, y - 1), root * (y + 1)
-    difference = 2 * root * jnp.where(below, y, 1) * mills_slope(near, far)
+    at_far, slope = mills_and_slope(near, far)
+    difference = 2 * root * jnp.where(below, y, 1) * slope
     central = near < HALF_NORMAL_MEDIAN
     above = difference + jnp.where(below, mass_over_density(jnp.where(central, near, 0)), 0)
-    beneath = 2 * mills_ratio(near) - difference
+    beneath = 2 * at_far + difference
     upper = ~below | (central & (above < beneath))
     ratio = jnp.maximum(jnp.where(upper, above, beneath), jnp.finfo(y.dtype).tiny)
     return normal_log_density(near) + log(ratio), divide(jnp.where(upper, -root, root), ratio), upper

@@ -56,7 +56,6 @@ def _complement(uniforms: Uniforms) -> pairs.Pair:
     tail = uniforms.tail(np.float32)
     word = jnp.where(tail.upper, ~uniforms.high, uniforms.high)
     rest = 0.5 if uniforms.low is None else Uniforms(uniforms.low).tail(np.float32).probability(tail.upper)
-    coarse, fine = (part.astype(np.int32).astype(np.float32) for part in (word >> 8 << 8, word & 255))
-    p, error = pairs.two_sum(coarse * 2.0**-32, (fine + rest) * 2.0**-32)
-    complement, complement_error = pairs.two_sum(jnp.ones_like(p), -p)
-    return jnp.where(tail.upper, p, complement), jnp.where(tail.upper, error, complement_error - error)
+    coarse, fine = (part.astype(np.int32).astype(np.float32) for part in (word >> 8, word & 255))
+    coarse, fine = coarse * 2.0**-24, (fine + rest) * 2.0**-32
+    return pairs.ordered_sum(jnp.where(tail.upper, coarse, 1 - coarse), jnp.where(tail.upper, fine, -fine))

@@ -10,15 +10,16 @@ from jax.typing import ArrayLike
 from jaxinv import continuous
 from jaxinv._numerics.tail import Tail
 from jaxinv._parameters import NON_NEGATIVE, REAL, Parameter, Relation
-from jaxinv.combinators import Truncated
+from jaxinv.combinators import Truncated, truncated_normal
 from jaxinv.distribution import Distribution
 from jaxinv.sources import Uniforms
 
 
-def _inward(end: ArrayLike, other_end: ArrayLike, dtype: np.dtype) -> Array:
-    """The first number of type `dtype` past `end` on the way to `other_end`."""
-    start, goal = (jnp.asarray(lax.stop_gradient(x)).astype(dtype) for x in (end, other_end))
-    return jnp.nextafter(start, goal)
+def _above(end: Array, limit: Array, dtype: np.dtype) -> Array:
+    """The first number of type `dtype` above `end`, or `limit` if there is none short of it."""
+    end, limit = (lax.stop_gradient(x).astype(dtype) for x in (end, limit))
+    following = jnp.nextafter(end, jnp.full_like(end, jnp.inf))
+    return jnp.where(end < limit, following, limit)
 
 
 def _nudged(x: Array, low: ArrayLike, high: ArrayLike) -> Array:
@@ -41,7 +42,7 @@ class Uniform(continuous.Uniform):
 
     def _draw(self, uniforms: Uniforms, precision: np.dtype, dtype: np.dtype) -> Array:
         x = super()._draw(uniforms, precision, dtype)
-        return _nudged(x, -np.inf, _inward(self.high, self.low, dtype))
+        return _nudged(x, -np.inf, -_above(-self.high, -self.low, dtype))
 
 
 class Triangular(continuous.Triangular):
@@ -148,9 +149,9 @@ class TruncatedNormal(Distribution):
 
     def _draw(self, uniforms: Uniforms, precision: np.dtype, dtype: np.dtype) -> Array:
         point = self.lower == self.upper
-        low, high = jnp.where(point, -1, self.lower), jnp.where(point, 1, self.upper)
-        law = Truncated(continuous.Normal(), low, high)._cast(precision)
-        x = _nudged(
-            law._draw(uniforms, precision, dtype), _inward(low, high, dtype), _inward(high, low, dtype)
+        law, low, high = continuous.Normal()._cast(precision), self.lower, self.upper
+        x = truncated_normal.drawn_quantile(law, low, high, uniforms.tail(precision))
+        x = _nudged(x, _above(low, high, dtype), -_above(-high, -low, dtype))
+        return jnp.where(
+            point, low, x * jnp.where(point | truncated_normal.has_mass(law, low, high), 1, jnp.nan)
         )
-        return jnp.where(point, self.lower, law._finish(x, precision))

@@ -174,8 +174,9 @@ def log_tail_and_slope(a: Array, x: Array, form: Form) -> tuple[Array, Array, Ar
         a, jnp.where(in_series, x, 0), jnp.where(in_series, kernel.log_power, 0), form
     )
     temme = _temme(jnp.where(in_temme, a, least_shape), jnp.where(in_temme, kernel.excess, 0), upper, form)
-    unused = in_series | in_temme
-    fraction = _FRACTIONS[form](a, jnp.where(unused, jax.lax.stop_gradient(2 * a + 2), x), upper | unused)
+    # The fraction's side is `upper` wherever it is used, but found without waiting for the logarithm.
+    side = ((x > a) & ~near_zero & ~negligible) | in_temme
+    fraction = _FRACTIONS[form](a, jnp.where(in_temme, jax.lax.stop_gradient(2 * a + 2), x), side)
 
     # The tail is kernel · exp(lift) · ratio.
     ratio = jnp.where(

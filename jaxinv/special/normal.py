@@ -89,11 +89,12 @@ def _depth_jvp(beyond_underflow: bool, primals: tuple[Array], tangents: tuple[Ar
 
 
 @jax.jit
-def mills_slope(near: Array, far: Array) -> Array:
-    """`(M(near) - M(far)) / (far - near)` for Mills's ratio `M`, however close the two are."""
+def mills_and_slope(near: Array, far: Array) -> tuple[Array, Array]:
+    """Mills's ratio `M(far)`, and `(M(near) - M(far)) / (far - near)` however close the two are."""
     numerator, denominator = by_precision(near, fits.MILLS_32, fits.MILLS_64)
     v, w = (divide(fits.MILLS_SCALE, fits.MILLS_SCALE + z) for z in (near, far))
     top, top_slope = divided_difference(w, v, (0, *numerator))
     bottom, bottom_slope = divided_difference(w, v, denominator)
-    in_w = divide(top_slope - divide(top, bottom) * bottom_slope, polynomial(v, denominator))
-    return in_w * v * w / fits.MILLS_SCALE
+    at_far = divide(top, bottom)
+    in_w = divide(top_slope - at_far * bottom_slope, polynomial(v, denominator))
+    return at_far, in_w * v * w / fits.MILLS_SCALE
