@@ -6,7 +6,7 @@ from jax import Array, lax
 
 from jaxinv._numerics.derivatives import elementwise_root
 from jaxinv._numerics.elementary import divide, exp, expm1, log, log1mexp, sqrt
-from jaxinv._numerics.fusion import seam, spread
+from jaxinv._numerics.fusion import opaque, seam, spread
 from jaxinv._numerics.polynomials import polynomial, surface
 from jaxinv._numerics.precision import array_function, by_precision
 from jaxinv._numerics.tail import Tail
@@ -88,16 +88,15 @@ def _small_shape_start(a: Array, tail: Tail) -> Array:
 
 def _large_shape_start(a: Array, tail: Tail) -> Array:
     """Temme's inversion to first order: `x / a = λ exp(shift / a)`, where `λ - 1 - log λ = z² / 2a`."""
-    eta = divide(normal_quantile(tail), sqrt(a))
-    half_square, distance = 0.5 * eta * eta, jnp.minimum(jnp.abs(eta), 1e6)
-    # One sweep of the defining equation, from the Taylor series of λ above the mode and of 1/λ below it.
-    rise = half_square + log(polynomial(distance, [1, 1, 1 / 3]))
-    fall = divide(1, polynomial(distance, [1, 1, 2 / 3, 13 / 36, 23 / 135])) - 1
-    excess = jnp.where(tail.upper, rise, fall)
-    shift = jnp.where(distance < 0.1, 5 / 36 * eta - 1 / 3, log(eta / excess) / excess)
-    return (
-        a * jnp.where(tail.upper, 1 + rise, 1) * exp(jnp.where(tail.upper, 0, fall - half_square) + shift / a)
-    )
+    eta = opaque(normal_quantile(tail) * divide(1, sqrt(a)))
+    distance = jnp.minimum(jnp.abs(eta), 1e6)
+    # Above the mode, a Padé form of λ with the right limit. Below it, one sweep of the defining equation
+    # from the Taylor series of 1/λ. A logarithm in either would be the longest wait of the kernel.
+    rise = 1 + eta + eta * eta * divide(4 + distance, 12 + 2 * distance)
+    log_fall = (divide(1, polynomial(distance, [1, 1, 2 / 3, 13 / 36, 23 / 135])) - 1) - 0.5 * eta * eta
+    # The Taylor series of 1 / shift. Where it is cut off, log P is straight and one step is exact.
+    correction = divide(-1, a * polynomial(jnp.maximum(eta, -3), [3, 5 / 4, 139 / 720]))
+    return a * jnp.where(tail.upper, rise, 1) * exp(jnp.where(tail.upper, 0, log_fall) + correction)
 
 
 def _step(a: Array, x: Array, tail: Tail, form: Form) -> Array:

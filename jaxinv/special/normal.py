@@ -72,11 +72,14 @@ def _depth_of(surprise: Array, beyond_underflow: bool) -> Array:
 def _far_depth(surprise: Array) -> Array:
     """Newton's method for `s = z²/2` in `s + log(2s)/2 - log(z M(z)) = target`, with `M` Mills's ratio."""
     target = surprise + (LOG_2 - LOG_SQRT_2PI)
-    s = target - 0.5 * (log(target) + LOG_2)
-    for _ in range(by_precision(s, 1, 2)):
-        log_scaled_mills = polynomial(divide(0.5, s), [0, -1, 5 / 2, -37 / 3, 353 / 4, -4081 / 5])
-        s -= (s - target + 0.5 * (log(s) + LOG_2) - log_scaled_mills) * divide(s, s + 0.5)
-    return 2 * sqrt(0.5 * s)
+    leading, reciprocal = 0.5 * (log(target) + LOG_2), divide(1, target)
+    gap = leading  # target - s, so small a share of the target that a series gives log(s / target).
+    for _ in range(by_precision(gap, 1, 2)):
+        w = divide(0.5, target - gap)
+        log_scaled_mills = polynomial(w, [0, -1, 5 / 2, -37 / 3, 353 / 4, -4081 / 5])
+        log_share = polynomial(gap * reciprocal, [0, -1, -1 / 2, -1 / 3, -1 / 4, -1 / 5])
+        gap += ((leading - gap) + 0.5 * log_share - log_scaled_mills) * (1 - w)
+    return 2 * sqrt(0.5 * (target - gap))
 
 
 depth = jax.custom_jvp(jax.jit(_depth_of, static_argnums=1), nondiff_argnums=(1,))

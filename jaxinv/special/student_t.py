@@ -13,9 +13,9 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from jaxinv._numerics.derivatives import elementwise_root
-from jaxinv._numerics.elementary import LOG_2, divide, exp, expm1, log, log1p, logrel, scaled_exp, sqrt
+from jaxinv._numerics.elementary import LOG_2, divide, exp, expm1, log, logrel, scaled_exp, sqrt
 from jaxinv._numerics.forward_mode import forward_only
-from jaxinv._numerics.fusion import seam
+from jaxinv._numerics.fusion import opaque, seam
 from jaxinv._numerics.polynomials import polynomial
 from jaxinv._numerics.precision import array_function, by_precision
 from jaxinv._numerics.tail import Tail
@@ -166,10 +166,10 @@ def _solve(df: Array, tail: Tail) -> Array:
 
 def _start(df: Array, peak: Array, tail: Tail) -> Array:
     surprise = -tail.log_2p
-    # For a large df the tail is nearly the normal one at z² = (df - ½) w.
-    z = normal_quantile(tail)
-    w = divide(z * z, df - 0.5)
-    nearly_normal = 0.5 * w + log1p(sqrt(-expm1(-w)))
+    # For a large df the tail is nearly the normal one at z² = (df - ½) w, where cosh² angle = exp(w).
+    root_w = opaque(jnp.abs(normal_quantile(tail)) * divide(1, sqrt(jnp.maximum(df, 1) - 0.5)))
+    w = root_w * root_w
+    nearly_normal = root_w * polynomial(w, [1, 1 / 12, 1 / 480, -1 / 2688, -1 / 92160, 19 / 4055040])
 
     # Otherwise df · angle rises from `surprise / height` to its asymptote, `surprise + offset`.
     height = divide(2 * peak, sqrt(df))
