@@ -14,6 +14,7 @@ from jaxinv.special.normal import depth, mills_ratio
 from jaxinv.special.proportion import swap
 
 _FAR = 1e9  # From so many standard deviations out, every draw rounds to the nearer bound.
+_MARK = 2.0**126  # Lifts a tail of 2^-65 above every surprise, the largest of which is about 2 _FAR².
 
 
 def has_mass(law: Normal, low: Array, high: Array) -> Array:
@@ -25,25 +26,19 @@ def has_mass(law: Normal, low: Array, high: Array) -> Array:
 def drawn_quantile(law: Normal, low: Array, high: Array, tail: Tail) -> Array:
     """The quantile for a tail of 2^-65 or more."""
     a, b = _standardised(law, low), _standardised(law, high)
+    rise, small = (a - b) * (a + b) / 2, sliver_width(a)
+    sliver = (b - a < small) & (jnp.abs(rise) < small) & (jnp.abs(a) < _FAR)
     mirrored = a + b < 0
     sign = jnp.where(mirrored, -1, 1)
     surprise = sign * _signed_surprise(*swap(mirrored, sign * a, sign * b), tail.flipped(mirrored))
     # One array crosses the seam. The normal's levels cannot resolve a sliver, so it keeps the uniform's own.
-    level, law, low, high = seam(jnp.where(_sliver(a, b)[0], tail.sign * tail.p, surprise), law, low, high)
+    level, law, low, high = seam(jnp.where(sliver, tail.sign * tail.p * _MARK, surprise), law, low, high)
 
     a, b, sign = _standardised(law, low), _standardised(law, high), jnp.where(level > 0, 1, -1)
     x = law.loc + law.scale * (sign * depth(sign * level, True))
-    x = across_sliver(*_sliver(a, b), low, high, Tail(sign * level, level > 0), otherwise=x)
+    sliver, tail = sign * level >= _MARK * 2.0**-65, Tail(sign * level * (1 / _MARK), level > 0)
+    x = across_sliver(sliver, (a - b) * (a + b) / 2, low, high, tail, otherwise=x)
     return confined(x, low, high)
-
-
-def _sliver(a: Array, b: Array) -> tuple[Array, Array]:
-    """Whether the log density is straight from `a` to `b`, and its rise.
-
-    Both sides of the seam must agree, so nothing here may be open to a fused multiply-add.
-    """
-    rise, small = (a - b) * (a + b) / 2, sliver_width(a)
-    return (b - a < small) & (jnp.abs(rise) < small) & (jnp.abs(a) < _FAR), rise
 
 
 def _standardised(law: Normal, x: Array) -> Array:

@@ -28,9 +28,9 @@ def _nudged(x: Array, low: ArrayLike, high: ArrayLike) -> Array:
     return jnp.clip(fixed, jnp.asarray(low, x.dtype), jnp.asarray(high, x.dtype)) + (x - fixed)
 
 
-def _or_one(shape: Array) -> Array:
-    """A harmless shape in place of 0."""
-    return jnp.where(shape == 0, 1, shape)
+def _unchecked(law: Distribution, discarded: Array, **shapes: Array) -> Distribution:
+    """`law` with shapes that may be 0 where `discarded`. Harmless ones would take scratch."""
+    return law._with(**{name: jnp.where(discarded, lax.stop_gradient(x), x) for name, x in shapes.items()})
 
 
 class Uniform(continuous.Uniform):
@@ -84,7 +84,7 @@ class Gamma(Distribution):
     a = Parameter(NON_NEGATIVE)
 
     def _draw(self, uniforms: Uniforms, precision: np.dtype, dtype: np.dtype) -> Array:
-        law = continuous.Gamma(_or_one(self.a))._cast(precision)
+        law = _unchecked(continuous.Gamma(1.0), self.a == 0, concentration=self.a)._cast(precision)
         return jnp.where(self.a == 0, 0, law._draw(uniforms, precision, dtype))
 
 
@@ -94,7 +94,7 @@ class LogGamma(Distribution):
     a = Parameter(NON_NEGATIVE)
 
     def _draw(self, uniforms: Uniforms, precision: np.dtype, dtype: np.dtype) -> Array:
-        law = continuous.LogGamma(_or_one(self.a))._cast(precision)
+        law = _unchecked(continuous.LogGamma(1.0), self.a == 0, concentration=self.a)._cast(precision)
         return jnp.where(self.a == 0, -np.inf, law._draw(uniforms, precision, dtype))
 
 
@@ -117,7 +117,8 @@ class Beta(Distribution):
         yield Relation((self.a > 0) | (self.b > 0), "a or b must be positive", {"a": self.a, "b": self.b})
 
     def _draw(self, uniforms: Uniforms, precision: np.dtype, dtype: np.dtype) -> Array:
-        x = continuous.Beta(_or_one(self.a), _or_one(self.b))._draw(uniforms, precision, dtype)
+        law = _unchecked(continuous.Beta(1.0, 1.0), (self.a == 0) | (self.b == 0), a=self.a, b=self.b)
+        x = law._draw(uniforms, precision, dtype)
         return jnp.where(self.a == 0, 0, jnp.where(self.b == 0, 1, x))
 
 
@@ -148,10 +149,8 @@ class TruncatedNormal(Distribution):
         yield Relation(self.lower <= self.upper, "lower must not exceed upper", values)
 
     def _draw(self, uniforms: Uniforms, precision: np.dtype, dtype: np.dtype) -> Array:
-        point = self.lower == self.upper
         law, low, high = continuous.Normal()._cast(precision), self.lower, self.upper
         x = truncated_normal.drawn_quantile(law, low, high, uniforms.tail(precision))
         x = _nudged(x, _above(low, high, dtype), -_above(-high, -low, dtype))
-        return jnp.where(
-            point, low, x * jnp.where(point | truncated_normal.has_mass(law, low, high), 1, jnp.nan)
-        )
+        valid = (low == high) | truncated_normal.has_mass(law, low, high)
+        return jnp.where(low == high, low, x * jnp.where(valid, 1, jnp.nan))

@@ -111,6 +111,20 @@ def test_a_limit_that_is_one_point_is_taken_and_what_lies_beyond_is_not(draw, li
             draw(-1.0)
 
 
+@pytest.mark.parametrize(
+    "draw",
+    [
+        lambda a: random.gamma(KEY, a),
+        lambda a: random.beta(KEY, a, 1 + a),
+        lambda a: random.truncated_normal(KEY, 0.0, a),
+    ],
+    ids=["gamma", "beta", "truncated_normal"],
+)
+def test_a_limit_that_is_one_point_leaves_the_gradient_finite(draw):
+    at_limit, beside = jax.grad(lambda a: draw(a).sum())(jnp.array([0.0, 2.0]))
+    assert at_limit == 0 and np.isfinite(beside) and beside != 0
+
+
 def test_a_traced_bad_parameter_spoils_its_own_element():
     x = jax.jit(lambda high: random.uniform(KEY, (3,), maxval=high))(jnp.array([1.0, -1.0, 0.0]))
     assert np.isnan(x).tolist() == [False, True, False]
