@@ -48,7 +48,8 @@ def _divide_jvp(primals: tuple[Array, Array], tangents: tuple[Array, Array]) -> 
     quotient = divide(x, y)
     if isinstance(dy, SymbolicZero):
         return quotient, opaque(dx / y)
-    change = -quotient * opaque(dy / y)
+    largest = jnp.finfo(quotient.dtype).max  # A quotient that overflows and is not used must not give NaN.
+    change = -confined(quotient, -largest, largest) * opaque(dy / y)
     return quotient, change if isinstance(dx, SymbolicZero) else opaque(dx / y) + change
 
 

@@ -49,7 +49,7 @@ class InverseGaussian(Distribution):
         return jnp.where(x > 0, value, -jnp.inf)
 
     def _tail(self, x: Array) -> Tail:
-        x = jnp.minimum(x, jnp.finfo(x.dtype).max / 8 * self.mean)
+        x = jnp.minimum(x, jnp.finfo(x.dtype).max / 8 * lax.stop_gradient(self.mean))
         log_tail, _, upper = _log_tail(divide(x, self.mean), _root(x, self.concentration))
         return Tail.of_log(log_tail, upper)
 
@@ -77,7 +77,7 @@ def _log_tail(y: Array, root: Array) -> tuple[Array, Array, Array]:
     below = y < 1
     near, far = root * jnp.where(below, 1 - y, y - 1), root * (y + 1)
     at_far, slope = mills_and_slope(near, far)
-    difference = 2 * root * jnp.where(below, y, 1) * slope
+    difference = 2 * (root * jnp.where(below, y, 1) * slope)
     central = near < HALF_NORMAL_MEDIAN
     above = difference + jnp.where(below, mass_over_density(jnp.where(central, near, 0)), 0)
     beneath = 2 * at_far + difference

@@ -89,3 +89,16 @@ def test_the_slope_in_the_mean_of_an_inverse_gaussian_far_below_it(dtype):
     for method in "logcdf", "log_prob":
         slope = slopes(lambda m, x, name=method: getattr(ji.InverseGaussian(m, 3.0), name)(x), mean, x)[0]
         np.testing.assert_allclose(slope, -3 / 2**2, rtol=1e-5)
+
+
+def test_a_long_tangent_scales_the_slope():
+    def along(tangent):
+        return jax.jvp(lambda mean: ji.InverseGaussian(mean).logsf(3.0), (2.0,), (tangent,))[1]
+
+    np.testing.assert_allclose(along(1e6), 1e6 * along(1.0), rtol=1e-5)
+
+
+def test_a_quotient_that_overflows_leaves_a_flat_tail_flat(dtype):
+    scale, x = np.full(1, 0.01, dtype), np.full(1, np.finfo(dtype).max, dtype)
+    np.testing.assert_array_equal(slopes(lambda s, x: ji.Cauchy(0.0, s).logcdf(x), scale, x), 0)
+    np.testing.assert_array_equal(slopes(lambda r, x: ji.InverseGamma(2.0, r).logsf(x), x, scale), 0)
