@@ -33,8 +33,9 @@ def ordered_sum(larger: Array, smaller: Array) -> Pair:
 
 
 def _halves(x: Array) -> Pair:
+    # Rounded on the bits, since `reduce_precision` also tests for NaN and overflow.
     integer, dropped = by_precision(x, (np.int32, 12), (np.int64, 27))
-    bits = lax.bitcast_convert_type(x, integer) + (1 << dropped - 1)
+    bits = lax.bitcast_convert_type(x, integer) + (1 << (dropped - 1))
     leading = lax.bitcast_convert_type(bits & -(1 << dropped), x.dtype)
     return leading, x - leading
 

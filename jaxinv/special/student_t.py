@@ -169,6 +169,7 @@ def _start(df: Array, peak: Array, tail: Tail) -> Array:
     # For a large df the tail is nearly the normal one at z² = (df - ½) w, where cosh² angle = exp(w).
     root_w = opaque(jnp.abs(normal_quantile(tail)) * divide(1, sqrt(jnp.maximum(df, 1) - 0.5)))
     w = root_w * root_w
+    # The Taylor series of acosh(exp(w / 2)).
     nearly_normal = root_w * polynomial(w, [1, 1 / 12, 1 / 480, -1 / 2688, -1 / 92160, 19 / 4055040])
 
     # Otherwise df · angle rises from `surprise / height` to its asymptote, `surprise + offset`.
