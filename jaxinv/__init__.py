@@ -1,14 +1,33 @@
 """Fast, differentiable inverse-CDF sampling for JAX that is right in the tails."""
 
-from jaxinv import combinators, continuous, custom, diagnostics, discrete, interop, random, sources, special
+from jaxinv import (
+    combinators,
+    continuous,
+    custom,
+    data,
+    diagnostics,
+    discrete,
+    extend,
+    interop,
+    random,
+    sources,
+    special,
+)
+from jaxinv._released import keep_old_paths
 from jaxinv.combinators import *  # noqa: F403
 from jaxinv.continuous import *  # noqa: F403
 from jaxinv.custom import *  # noqa: F403
+from jaxinv.data import *  # noqa: F403
 from jaxinv.discrete import *  # noqa: F403
-from jaxinv.distribution import Distribution
+from jaxinv.extend import Distribution
 
-__all__ = ["Distribution", "diagnostics", "interop", "random", "sources", "special"]
+__version__ = "0.2.0"
+
+__all__ = ["Distribution", "diagnostics", "extend", "interop", "random", "sources", "special"]
 __all__ += continuous.__all__
 __all__ += discrete.__all__
+__all__ += data.__all__
 __all__ += combinators.__all__
 __all__ += custom.__all__
+
+keep_old_paths()

@@ -9,4 +9,5 @@ def import_extra(module: str, extra: str) -> ModuleType:
         return importlib.import_module(module)
     except ImportError as error:
         package = module.partition(".")[0]
-        raise ImportError(f'this needs {package}: pip install "jaxinv[{extra}]"', name=package) from error
+        advice = f'pip install {package}, or in a clone of jaxinv pip install ".[{extra}]"'
+        raise ImportError(f"this needs {package}: {advice}", name=package) from error

@@ -11,34 +11,26 @@ from jax.custom_derivatives import SymbolicZero
 
 from jaxinv._numerics.precision import standard_promotion
 
-Function = Callable[..., Array]
 
+def implicit_root(x: Array, residual: Callable[..., Array], *args: Any, by_leaf: bool = False) -> Array:
+    """`x`, found under `stop_gradient`, differentiated to any order as the root of `residual(x, *args)`.
 
-def implicit_root(solve: Function, residual: Function, *args: Any) -> Array:
-    """Return `x = solve(*args)`, differentiated as the root of `residual(x, *args)`.
-
-    The iterations in `solve` are never differentiated. `residual` is elementwise in `x` and must take
-    every traced value through `args`, which may be pytrees. The rule holds to any order.
+    `residual` is elementwise in `x` and must take every traced value through `args`, which may be pytrees.
+    `by_leaf` says that it is elementwise in each leaf too. Reverse mode then keeps one partial for each.
     """
-    return _root(residual, False, solve(*lax.stop_gradient(args)), args)
-
-
-def elementwise_root(x: Array, residual: Function, *args: Any) -> Array:
-    """The same for a root already found, of a residual that is elementwise in every leaf of `args` too.
-
-    Reverse mode then keeps one partial for each leaf, as under `forward_mode.elementwise`.
-    """
-    return _root(residual, True, lax.stop_gradient(x), args)
+    return _root(residual, by_leaf, lax.stop_gradient(x), args)
 
 
 @functools.partial(jax.custom_jvp, nondiff_argnums=(0, 1))
-def _root(residual: Function, by_leaf: bool, x: Array, args: tuple[Any, ...]) -> Array:
+def _root(residual: Callable[..., Array], by_leaf: bool, x: Array, args: tuple[Any, ...]) -> Array:
     return x
 
 
 @functools.partial(_root.defjvp, symbolic_zeros=True)
 @standard_promotion()
-def _root_jvp(residual: Function, by_leaf: bool, primals: Any, tangents: Any) -> tuple[Array, Array]:
+def _root_jvp(
+    residual: Callable[..., Array], by_leaf: bool, primals: Any, tangents: Any
+) -> tuple[Array, Array]:
     x, args = _root(residual, by_leaf, *primals), primals[1]
     _, slope = jax.jvp(lambda x: residual(x, *args), (x,), (jnp.ones_like(x),))
 
@@ -57,7 +49,7 @@ def moving_leaves(tangents: Any) -> dict[int, Array]:
     return {i: t for i, t in enumerate(jax.tree.leaves(tangents)) if not isinstance(t, SymbolicZero)}
 
 
-def push_forward(function: Function, args: Any, moving: dict[int, Array]) -> tuple[Array, Array]:
+def push_forward(function: Callable[..., Array], args: Any, moving: dict[int, Array]) -> tuple[Array, Array]:
     """The JVP of `function(*args)` with tangents for the numbered leaves alone."""
     leaves, layout = jax.tree.flatten(args)
 
@@ -65,3 +57,8 @@ def push_forward(function: Function, args: Any, moving: dict[int, Array]) -> tup
         return function(*jax.tree.unflatten(layout, [changed.get(i, leaf) for i, leaf in enumerate(leaves)]))
 
     return jax.jvp(moved, ({i: leaves[i] for i in moving},), (moving,))
+
+
+def with_value(x: Array, value: Array) -> Array:
+    """`value`, with the derivatives of `x`."""
+    return lax.stop_gradient(value) + jnp.where(jnp.isfinite(x), x - lax.stop_gradient(x), 0)

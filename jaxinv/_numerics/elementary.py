@@ -220,3 +220,13 @@ def logaddexp(x: Array, y: Array) -> Array:
 def confined(x: Array, low: ArrayLike, high: ArrayLike) -> Array:
     """Undo a rounding past an end. `clip` would halve the gradient of a point that lands on one."""
     return jnp.where(x < low, low, jnp.where(x > high, high, x))
+
+
+def binade(x: Array) -> Array:
+    """The largest power of two that is at most `x`. Dividing by it rounds nothing."""
+    integer, shift = by_precision(x, np.int32, np.int64), jnp.finfo(x.dtype).nmant
+    return lax.bitcast_convert_type(lax.bitcast_convert_type(x, integer) >> shift << shift, x.dtype)
+
+
+def swap(condition: Array, first: Array, second: Array) -> tuple[Array, Array]:
+    return jnp.where(condition, second, first), jnp.where(condition, first, second)

@@ -9,7 +9,7 @@ import jax.numpy as jnp
 from jax import Array
 from jax.custom_derivatives import SymbolicZero
 
-from jaxinv._numerics.derivatives import moving_leaves, push_forward
+from jaxinv._numerics.derivatives import push_forward
 from jaxinv._numerics.fusion import after
 from jaxinv._numerics.precision import kernel, standard_promotion
 
@@ -23,31 +23,30 @@ def elementwise(function: Kernel) -> Kernel:
     are unrolled and fuse with their caller; `forward_only` loops over them, which compiles sooner.
     """
     compiled = jax.jit(function)
-    wrapped = jax.custom_jvp(compiled)
 
-    @standard_promotion()
-    def jvp(primals: tuple[Array, ...], tangents: tuple[Array, ...]) -> tuple[Array, Array]:
-        value, leaves = wrapped(*primals), jax.tree.leaves(primals)
-        total = jnp.zeros_like(value)
-        for i, tangent in moving_leaves(tangents).items():
-            _, partial = push_forward(compiled, primals, {i: jnp.ones_like(leaves[i])})
-            value, total = after(value, partial), total + partial * tangent
-        return value, total
+    def partials(moving: tuple[int, ...], *args: Array) -> list[Array]:
+        return [push_forward(compiled, args, {i: jnp.ones_like(args[i])})[1] for i in moving]
 
-    wrapped.defjvp(jvp, symbolic_zeros=True)
-    return wrapped
+    return with_partials(compiled, partials, fused=True)
 
 
-def with_partials(function: Kernel, partials: Callable[..., Sequence[Array] | Array]) -> Kernel:
-    """Differentiate `function` by `partials(moving, *args)`, one for each argument index in `moving`."""
-    wrapped = jax.custom_jvp(kernel()(function))
+def with_partials(
+    function: Kernel, partials: Callable[..., Sequence[Array] | Array], fused: bool = False
+) -> Kernel:
+    """Differentiate `function` by `partials(moving, *args)`, one for each argument index in `moving`.
+
+    `fused` says that the partials repeat the function's own steps, and belong in its fusion.
+    """
+    wrapped = jax.custom_jvp(function if fused else kernel()(function))
 
     @standard_promotion()
     def jvp(primals: Any, tangents: Any) -> tuple[Array, Array]:
         moving = tuple(i for i, tangent in enumerate(tangents) if not isinstance(tangent, SymbolicZero))
         value = wrapped(*primals)
-        terms = (partial * tangents[i] for i, partial in zip(moving, partials(moving, *primals)))
-        return value, sum(terms, jnp.zeros_like(value))
+        total = jnp.zeros_like(value)
+        for i, partial in zip(moving, partials(moving, *primals)):
+            value, total = after(value, partial) if fused else value, total + partial * tangents[i]
+        return value, total
 
     wrapped.defjvp(jvp, symbolic_zeros=True)
     return wrapped

@@ -4,11 +4,10 @@ On a CPU, a fusion that is cut in the wrong place falls apart: whatever both hal
 stored, and a kernel of one fusion becomes one of a hundred, ten times slower to run and to compile.
 """
 
-from typing import Any
-
-import jax
 import jax.numpy as jnp
 from jax import Array, lax
+from jax.extend.core import Primitive
+from jax.interpreters import ad, batching, mlir
 
 
 def opaque(x: Array) -> Array:
@@ -22,33 +21,16 @@ def opaque(x: Array) -> Array:
 
 
 def stored(x: Array) -> Array:
-    """Write `x` to memory once, where XLA would otherwise repeat its whole history for each reader."""
-    # JAX 0.10 drops the barrier before it fuses, but cuts at this division by 1.
-    return lax.optimization_barrier(x / jnp.where(jnp.isnan(x), 2, 1).astype(x.dtype))
+    """On a CPU, cut a kernel here and write `x` to memory.
 
-
-def seam(x: Array, *inputs: Any) -> tuple[Any, ...]:
-    """Cut a long kernel at `x` on a CPU, where short loops overlap their iterations better.
-
-    `inputs` are the values that both halves read. Passed through here, what each half derives from them is
-    computed again rather than stored.
+    Short loops overlap their iterations better, and XLA would repeat the history of `x` for each reader.
     """
-
-    def cut(x: Array, inputs: Any) -> tuple[Array, Any]:
-        # One barrier over several values would make them all vary over the same axes of a `shard_map`.
-        return stored(x), jax.tree.map(lax.optimization_barrier, inputs)
-
-    x, inputs = lax.platform_dependent(x, inputs, cpu=cut, default=lambda *same: same)
-    return x, *inputs
+    return _barrier.bind(x, cuts=True)
 
 
-def spread(x: Array, shape: tuple[int, ...]) -> Array:
-    """Broadcast a lone parameter. Left alone, each quotient made from it would compile as its own fusion."""
-    if x.size != 1:
-        return x
-    return lax.platform_dependent(
-        jnp.broadcast_to(x, shape), cpu=lax.optimization_barrier, default=lambda x: x
-    )
+def anew(x: Array) -> Array:
+    """An input that both sides of a cut read. What each derives from it is computed again, not stored."""
+    return _barrier.bind(x, cuts=False)
 
 
 def after(x: Array, other: Array) -> Array:
@@ -58,3 +40,18 @@ def after(x: Array, other: Array) -> Array:
     kernel before its derivative, every intermediate of the kernel becomes such an operand.
     """
     return jnp.where(jnp.isnan(lax.stop_gradient(other)), opaque(x), x)
+
+
+def _cpu_barrier(x: Array, cuts: bool) -> Array:
+    # JAX 0.10 drops a barrier before it fuses, but cuts at this division by 1.
+    return lax.optimization_barrier(x / jnp.where(jnp.isnan(x), 2, 1).astype(x.dtype) if cuts else x)
+
+
+# A primitive, since `lax.platform_dependent` would make each use a branch to trace and to differentiate.
+_barrier = Primitive("jaxinv_barrier")
+_barrier.def_impl(lambda x, cuts: x)
+_barrier.def_abstract_eval(lambda x, cuts: x)
+mlir.register_lowering(_barrier, lambda context, x, cuts: [x])
+mlir.register_lowering(_barrier, mlir.lower_fun(_cpu_barrier, multiple_results=False), platform="cpu")
+ad.deflinear2(_barrier, lambda cotangent, _, cuts: [_barrier.bind(cotangent, cuts=cuts)])
+batching.defvectorized(_barrier)

@@ -11,6 +11,9 @@ import numpy as np
 from jax import Array
 from jax.typing import DTypeLike
 
+Values = Any
+"""A NumPy array on the host, and a JAX array under a trace."""
+
 T = TypeVar("T")
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -38,3 +38,18 @@ def _convolve(first: list[Any], second: list[Any]) -> Any:
     """The next coefficient of a product of two series."""
     head, *rest = (p * q for p, q in zip(first, reversed(second)))
     return sum(rest, head)
+
+
+def logit_step(gap: Array, slope: Array, a: Array, b: Array, x: Array, y: Array, order: int) -> Array:
+    """The change in `logit x` that adds `gap` to the log of a beta law's lower tail, to order 7 at most."""
+    newton = divide(gap, slope)
+    variance, skew = x * y, (y - x) * newton
+    bend, spread = -(a + b) * variance * newton * newton, variance * newton * newton
+    drift = [
+        (a * y - b * x) * newton,
+        bend,
+        bend * skew * 0.5,
+        bend * (skew * skew - 2 * spread) * (1 / 6),
+        bend * skew * (skew * skew - 8 * spread) * (1 / 24),
+    ]
+    return householder_step(gap, newton, drift[: order - 2], -(a + b) * variance * newton / (1 + slope))

@@ -37,15 +37,15 @@ def sharded(
     return jax.sharding.auto_axes(function, axes=mesh.explicit_axes, out_sharding=out_sharding)(*args)
 
 
-def batch_like(law: Any, shape: tuple[int, ...]) -> Array:
-    """An array of shape `shape` that is sharded as the law's parameters are, to serve as `like`."""
+def batch_like(parameters: Any, batch_shape: tuple[int, ...], shape: tuple[int, ...]) -> Array:
+    """An array of shape `shape` that is sharded as a batch of parameters is, to serve as `like`."""
 
     def fits(leading: tuple[int, ...]) -> bool:
-        pairs = zip(leading[::-1], law.batch_shape[::-1])
-        return len(leading) <= len(law.batch_shape) and all(have in (1, wanted) for have, wanted in pairs)
+        pairs = zip(leading[::-1], batch_shape[::-1])
+        return len(leading) <= len(batch_shape) and all(have in (1, wanted) for have, wanted in pairs)
 
     like = jnp.zeros(shape, bool)
-    for leaf in jax.tree.leaves(law):
+    for leaf in jax.tree.leaves(parameters):
         flags = leaf == 0
         while not fits(flags.shape):  # What is left over belongs to one law, as a table's classes do.
             flags = flags.any(-1)

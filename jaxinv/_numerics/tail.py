@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import jax.numpy as jnp
 from jax import Array
+from jax.typing import ArrayLike
 
 from jaxinv._numerics.elementary import LOG_2, exp, expm1, exprel, log, log_near_one, logrel, or_inf
-from jaxinv._numerics.fusion import seam
+from jaxinv._numerics.fusion import stored
 
 Side = Array | bool
 
@@ -39,7 +41,13 @@ class Tail(NamedTuple):
         return cls(p, larger != upper, jnp.where(larger, log(complement), log_probability))
 
     @classmethod
+    def of_level(cls, level: Array, upper: Side, is_log: bool) -> Tail:
+        """`of_log` or `of`, as the four inverses take their argument."""
+        return cls.of_log(level, upper) if is_log else cls.of(level, upper)
+
+    @classmethod
     def of_both(cls, cdf: Array, sf: Array) -> Tail:
+        """From a CDF and a survival function, each with relative accuracy."""
         upper = sf < cdf
         return cls(jnp.where(upper, sf, cdf), upper)
 
@@ -54,6 +62,7 @@ class Tail(NamedTuple):
 
     @classmethod
     def where(cls, condition: Array, a: Tail, b: Tail) -> Tail:
+        """`a` where `condition` holds, and `b` elsewhere."""
         plain = a.known_log is None and b.known_log is None
         known_log = None if plain else jnp.where(condition, a.log_p, b.log_p)
         return cls(jnp.where(condition, a.p, b.p), jnp.where(condition, a.upper, b.upper), known_log)
@@ -63,10 +72,10 @@ class Tail(NamedTuple):
         return self._replace(upper=self.upper != condition)
 
     def stored(self) -> Tail:
-        """Behind a `seam`, so that the stages of a solver do not each run the generator again."""
+        """In one `stored` array, so that the stages of a solver do not each run the generator again."""
         if self.known_log is not None:
             return self
-        (signed,) = seam(self.p * self.sign)
+        signed = stored(self.p * self.sign)
         return Tail(jnp.abs(signed), signed > 0)
 
     def probability(self, upper: Side) -> Array:
@@ -74,12 +83,14 @@ class Tail(NamedTuple):
         return jnp.where(self.upper == upper, self.p, 1 - self.p)
 
     def log_probability(self, upper: Side) -> Array:
+        """The logarithm of `probability`, accurate near 0 too."""
         near = self.upper == upper
         value = log_near_one(self.probability(upper), jnp.where(near, self.p - 1, -self.p))
         return value if self.known_log is None else jnp.where(near, self.known_log, value)
 
     @property
     def log_p(self) -> Array:
+        """`log p`."""
         return log(self.p) if self.known_log is None else self.known_log
 
     @property
@@ -96,18 +107,22 @@ class Tail(NamedTuple):
 
     @property
     def cdf(self) -> Array:
+        """The probability at and below the point."""
         return self.probability(upper=False)
 
     @property
     def sf(self) -> Array:
+        """The probability above the point."""
         return self.probability(upper=True)
 
     @property
     def logcdf(self) -> Array:
+        """`log cdf`."""
         return self.log_probability(upper=False)
 
     @property
     def logsf(self) -> Array:
+        """`log sf`."""
         return self.log_probability(upper=True)
 
     @property
@@ -122,3 +137,9 @@ class Tail(NamedTuple):
     def sign(self) -> Array:
         """1 above the median and -1 below it."""
         return jnp.where(self.upper, 1, -1).astype(self.p.dtype)
+
+
+def with_ends(quantile: Callable[[Tail], Array], tail: Tail, low: ArrayLike, high: ArrayLike) -> Array:
+    """`quantile(tail)`, or an end of the support where the tail is zero."""
+    x = quantile(Tail.where(tail.vanishes, Tail(jnp.asarray(0.25, tail.p.dtype), tail.upper), tail))
+    return jnp.where(tail.vanishes, jnp.where(tail.upper, high, low), x)

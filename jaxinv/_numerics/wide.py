@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
-
-from jaxinv._numerics.words import high_product
 
 
 class Wide(NamedTuple):
@@ -65,3 +63,10 @@ class Wide(NamedTuple):
 
 def _product(x: Array, y: Array) -> Wide:
     return Wide(high_product(x, y), x * y)
+
+
+def high_product(x: Array, y: Any) -> Array:
+    """The high word of `x y`, from half words. On JAX 0.10 `lax.mulhi` does not compile once sharded."""
+    (x_high, x_low), (y_high, y_low) = ((word >> 16, word & 0xFFFF) for word in (x, y))
+    middle = x_high * y_low + ((x_low * y_low) >> 16)
+    return x_high * y_high + (middle >> 16) + ((x_low * y_high + (middle & 0xFFFF)) >> 16)

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 import jax.numpy as jnp
 from jax import Array, lax
 
+from jaxinv._core.distribution import Distribution
+from jaxinv._core.queries import log_prob_at, support_of, tail_at
 from jaxinv._numerics.elementary import log
 from jaxinv._numerics.fusion import stored
 from jaxinv._numerics.precision import by_precision
 from jaxinv._numerics.tail import Side, Tail
-from jaxinv.combinators.base import has_atoms, is_atom, tail_beside
-from jaxinv.distribution import Distribution
 
 
 class Components(NamedTuple):
@@ -69,18 +69,15 @@ class Components(NamedTuple):
         return jnp.where(largest == jnp.inf, jnp.inf, unit + log(self.total(self.scaled(logs, unit))))
 
     def tails(self, x: Array, before: Side = False) -> list[Tail]:
-        tails = (tail_beside(law, self.spread(x), self.spread(before)) for law in self.laws)
+        tails = (tail_at(law, self.spread(x), self.spread(before)) for law in self.laws)
         return [Tail(stored(tail.p), tail.upper, stored(tail.log_p)) for tail in tails]
 
     def log_probs(self, x: Array, atoms: Side) -> list[Array]:
         """The log masses at `x` where `atoms`, and elsewhere the log densities."""
         x, atoms = self.spread(x), self.spread(atoms)
 
-        def term(law: Distribution) -> Array:
-            is_mass = is_atom(law, x) if has_atoms(law) and not law.is_discrete else law.is_discrete
-            return jnp.where(is_mass == atoms, law._log_prob_anywhere(x), -jnp.inf)
-
-        return [term(law) for law in self.laws]
+        counts = (support_of(law).is_atom(x) == atoms for law in self.laws)
+        return [jnp.where(own, log_prob_at(law, x), -jnp.inf) for own, law in zip(counts, self.laws)]
 
     def _fold(self, pairwise: Callable[..., Array], along: Callable[..., Array], terms: Iterable) -> Array:
         return along(*terms, axis=-1) if self.batched else functools.reduce(pairwise, terms)

@@ -8,25 +8,17 @@ import numpy as np
 from jax import Array, lax
 from jax.typing import ArrayLike
 
+from jaxinv._core.distribution import Distribution
+from jaxinv._core.parameters import REAL, Parameter, Relation, is_concrete, require
+from jaxinv._core.pytree import cast
+from jaxinv._core.queries import log_prob_at, quantile_at, support_of, tail_at
+from jaxinv._core.support import Interval, Support
 from jaxinv._numerics.elementary import confined, divide, log
+from jaxinv._numerics.levels import nudged
 from jaxinv._numerics.precision import kernel, result_dtype, working_dtype
 from jaxinv._numerics.tail import Side, Tail
 from jaxinv._numerics.user_function import UserFunction
-from jaxinv._parameters import REAL, Parameter, Relation, require
-from jaxinv.combinators.base import (
-    Combinator,
-    Interval,
-    checked_law,
-    has_atoms,
-    has_gaps,
-    hull,
-    is_atom,
-    is_concrete,
-    nudged,
-    or_empty,
-    tail_beside,
-)
-from jaxinv.distribution import Distribution
+from jaxinv.combinators.base import Combinator, checked_law
 
 _CHECKED_LEVELS = (1e-4, 0.01, 0.1, 0.3, 0.5, 0.7, 0.9, 0.99, 1 - 1e-4)
 
@@ -57,9 +49,8 @@ class _Mapped(Combinator):
         """How far `y` may be from the image of an atom and still stand for it."""
         return 2 * jnp.finfo(y.dtype).eps * jnp.abs(y)
 
-    @property
-    def _is_whole(self) -> bool:
-        return False
+    def _describe_support(self) -> Support:
+        return super()._describe_support()._replace(is_whole=False)
 
     def _inner_laws(self) -> Iterable[Distribution]:
         return (self.law,)
@@ -70,7 +61,7 @@ class _Mapped(Combinator):
     def _inner_ends(self) -> Interval:
         """The ends of the inner law, in the order of their images."""
         zero = jnp.zeros(self.batch_shape, result_dtype(self))
-        return self._in_order(*(zero + end for end in self.law._support()))
+        return self._in_order(*(zero + end for end in support_of(self.law).ends()))
 
     def _support(self) -> Interval:
         start, end = self._inner_ends()
@@ -82,11 +73,14 @@ class _Mapped(Combinator):
         outwards = jnp.where(self._falling != (y < first), -jnp.inf, jnp.inf)
         outside = jnp.where(y == first, start, jnp.where(y == last, end, outwards))
         inside = (y > first) & (y < last)
-        x = jnp.where(inside, self._backward(self._harmless_outside(inside, y)), outside)
-        if has_atoms(self.law):
+        x = jnp.where(inside, self._backward(support_of(self).harmless_outside(inside, y)), outside)
+        if support_of(self.law).has_atoms:
             infinity = jnp.full_like(x, jnp.inf)
-            near = confined(x, *self.law._support())
-            for atom in hull(self.law, -infinity, near, True)[1], hull(self.law, near, infinity, True)[0]:
+            near = confined(x, *support_of(self.law).ends())
+            for atom in (
+                support_of(self.law).hull(-infinity, near, True)[1],
+                support_of(self.law).hull(near, infinity, True)[0],
+            ):
                 hit = (
                     jnp.isfinite(atom)
                     & jnp.isfinite(y)
@@ -96,36 +90,34 @@ class _Mapped(Combinator):
         return jnp.where(jnp.isnan(y), y, x)
 
     def _hull(self, low: Array, high: Array, atoms_only: bool) -> Interval:
-        start, end = hull(self.law, *self._in_order(self._preimage(low), self._preimage(high)), atoms_only)
+        start, end = support_of(self.law).hull(
+            *self._in_order(self._preimage(low), self._preimage(high)), atoms_only
+        )
         first, last = self._in_order(self._image(start), self._image(end))
-        if not has_atoms(self.law):
+        if not support_of(self.law).has_atoms:
             first, last = confined(first, low, high), confined(last, low, high)
-        return or_empty(start <= end, first, last)
+        return jnp.where(start <= end, first, jnp.inf), jnp.where(start <= end, last, -jnp.inf)
 
     def _log_prob(self, y: Array) -> Array:
         x = self._preimage(y)
-        inner = self.law._log_prob_anywhere(x)
+        inner = log_prob_at(self.law, x)
         if self.is_discrete:
             return inner
         stretched = inner > -jnp.inf
-        if has_atoms(self.law):
-            stretched &= ~is_atom(self.law, x)
-        slope = self._backward_slope(self._harmless_outside(stretched, y))
+        if support_of(self.law).has_atoms:
+            stretched &= ~support_of(self.law).is_atom(x)
+        slope = self._backward_slope(support_of(self).harmless_outside(stretched, y))
         return inner + jnp.where(stretched, log(jnp.abs(slope)), 0)
 
-    def _log_prob_anywhere(self, x: Array) -> Array:
-        # The base class would refuse a point that misses the last atom by a rounding.
-        return self._log_prob(x)
-
-    def _tail_beside(self, y: Array, before: Side) -> Tail:
-        return tail_beside(self.law, self._preimage(y), before != self._falling).flipped(self._falling)
+    def _tail(self, y: Array, before: Side = False) -> Tail:
+        return tail_at(self.law, self._preimage(y), before != self._falling).flipped(self._falling)
 
     def _quantile(self, tail: Tail) -> Array:
         tail = tail.flipped(self._falling)
-        if has_gaps(self.law):
+        if support_of(self.law).has_gaps:
             # Through a falling map, the near side of a gap is the inner law's far side.
             tail = Tail.where(self._falling, nudged(tail, upwards=True), tail)
-        return self._forward(self.law._quantile(tail))
+        return self._forward(quantile_at(self.law, tail))
 
 
 class Affine(_Mapped):
@@ -161,7 +153,7 @@ class Affine(_Mapped):
         return super()._rounding(jnp.abs(y) + jnp.abs(y - self.loc))
 
     def _harmless_point(self) -> ArrayLike:
-        return self._forward(jnp.asarray(self.law._harmless_point(), self.loc.dtype))
+        return self._forward(jnp.asarray(support_of(self.law).interior(), self.loc.dtype))
 
 
 class Transformed(_Mapped):
@@ -227,9 +219,9 @@ class Transformed(_Mapped):
 def _examine(law: Distribution, forward: UserFunction, inverse: UserFunction) -> tuple[Array, ...]:
     """The inner median, the map's direction, whether it is monotone and whether its inverse is right."""
     dtype = result_dtype(law)
-    law, forward, inverse = lax.stop_gradient((law._cast(working_dtype(dtype)), forward, inverse))
+    law, forward, inverse = lax.stop_gradient((cast(law, working_dtype(dtype)), forward, inverse))
     levels = jnp.asarray(_CHECKED_LEVELS, working_dtype(dtype)).reshape(-1, *(1 for _ in law.batch_shape))
-    x = law._quantile(Tail.of(jnp.broadcast_to(levels, (len(levels), *law.batch_shape)), upper=False))
+    x = quantile_at(law, Tail.of(jnp.broadcast_to(levels, (len(levels), *law.batch_shape)), upper=False))
     y, median = forward(x), x[len(x) // 2]
     falling = jnp.where(y[0] == y[-1], forward.slope(median) < 0, y[-1] < y[0])
     monotone = jnp.where(falling, y[1:] <= y[:-1], y[1:] >= y[:-1]).all(0)

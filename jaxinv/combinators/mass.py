@@ -1,18 +1,20 @@
 """The mass of an interval, without underflow in the tails or cancellation when it is short."""
 
-import math
 from typing import NamedTuple
 
 import jax.numpy as jnp
 from jax import Array, lax
 
+from jaxinv._core.distribution import Distribution
+from jaxinv._core.queries import log_prob_at, support_of
 from jaxinv._numerics.elementary import LOG_2, divide, exp, expm1, log
 from jaxinv._numerics.fusion import stored
 from jaxinv._numerics.precision import by_precision
+from jaxinv._numerics.quadrature import gauss_legendre
 from jaxinv._numerics.tail import Tail
-from jaxinv.distribution import Distribution
 
-_GAUSS_NODE = math.sqrt(0.6)
+(_FIRST_NODE, _OUTER_WEIGHT), (_, _MIDDLE_WEIGHT) = gauss_legendre(3)[:2]
+_GAUSS_NODE = 1 - 2 * _FIRST_NODE
 
 
 class Mass(NamedTuple):
@@ -37,7 +39,7 @@ class Mass(NamedTuple):
         return shares * scales, log(shares) + log_scales
 
 
-class Shape(NamedTuple):
+class Curvature(NamedTuple):
     """How the log density rises and bends across a short interval; `known` where it is short and smooth."""
 
     known: Array
@@ -56,7 +58,7 @@ def mass_between(start: Tail, end: Tail) -> Mass:
     return Mass(stored(jnp.where((share < 0) | (log_scale == -jnp.inf), 0, share)), scale, log_scale)
 
 
-def refined(law: Distribution, low: Array, high: Array, mass: Mass) -> tuple[Mass, Shape]:
+def refined(law: Distribution, low: Array, high: Array, mass: Mass) -> tuple[Mass, Curvature]:
     """Where the tails at `low` and `high` nearly cancel, integrate the density between them.
 
     Gauss's rule is trusted only if it agrees with the tails to within their rounding, so a gap or a
@@ -64,31 +66,31 @@ def refined(law: Distribution, low: Array, high: Array, mass: Mass) -> tuple[Mas
     """
     short = (mass.share < by_precision(low, 1 / 8, 1 / 64)) & (mass.log_scale > -jnp.inf)
     short &= jnp.isfinite(high - low) & (low < high)
-    low, high = law._harmless_outside(short, low), law._harmless_outside(short, high)
+    low, high = support_of(law).harmless_outside(short, low), support_of(law).harmless_outside(short, high)
     half_width = (high - low) / 2
     steps = jnp.arange(-1, 2, dtype=low.dtype).reshape(3, *(1,) * low.ndim)
-    log_density = stored(law._log_prob_anywhere(stored(low + half_width * (1 + _GAUSS_NODE * steps))))
+    log_density = stored(log_prob_at(law, stored(low + half_width * (1 + _GAUSS_NODE * steps))))
     short &= jnp.all(jnp.isfinite(log_density), 0)
     left, middle, right = jnp.where(short, log_density - mass.log_scale + log(half_width), 0)
-    share = (5 * exp(left) + 8 * exp(middle) + 5 * exp(right)) / 9
+    share = 2 * (_OUTER_WEIGHT * (exp(left) + exp(right)) + _MIDDLE_WEIGHT * exp(middle))
     rounding = 32 * jnp.finfo(share.dtype).eps * (1 - mass.log_scale)
     known = short & (lax.stop_gradient(jnp.abs(share - mass.share)) <= rounding)
-    shape = Shape(known, (right - left) / _GAUSS_NODE, left + right - 2 * middle)
-    return mass._replace(share=stored(jnp.where(known, share, mass.share))), shape
+    curvature = Curvature(known, (right - left) / _GAUSS_NODE, left + right - 2 * middle)
+    return mass._replace(share=stored(jnp.where(known, share, mass.share))), curvature
 
 
-def sliver_width(x: Array) -> float:
+def narrow_width(x: Array) -> float:
     """Across less than this, in units of a density's own scale, it is a straight line up to rounding."""
     return 4 * float(jnp.finfo(x.dtype).eps) ** (1 / 3)
 
 
-def across_sliver(
-    sliver: Array, rise: Array, first: Array, last: Array, tail: Tail, otherwise: Array
+def across_narrow(
+    narrow: Array, rise: Array, first: Array, last: Array, tail: Tail, otherwise: Array
 ) -> Array:
-    """Where `sliver`, the quantile of a log density that rises by `rise` from `first` to `last`."""
-    width, rise = jnp.where(sliver, last - first, 0), jnp.where(sliver, rise, 0)
+    """Where `narrow`, the quantile of a log density that rises by `rise` from `first` to `last`."""
+    width, rise = jnp.where(narrow, last - first, 0), jnp.where(narrow, rise, 0)
     inset = width * tail.p * (1 - tail.sign * (rise / 2) * (1 - tail.p))
-    return jnp.where(sliver, jnp.where(tail.upper, last - inset, first + inset), otherwise)
+    return jnp.where(narrow, jnp.where(tail.upper, last - inset, first + inset), otherwise)
 
 
 def _is_plain(p: Array) -> Array:

@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Iterable, Sequence
+from functools import partial
 from typing import Any
 
 import jax
@@ -10,17 +11,19 @@ import numpy as np
 from jax import Array, lax
 from jax.typing import ArrayLike
 
+from jaxinv._core.distribution import Distribution
+from jaxinv._core.parameters import NON_NEGATIVE, Parameter, Relation
+from jaxinv._core.pytree import is_valid
+from jaxinv._core.queries import or_end, quantile_at, support_of
+from jaxinv._core.support import Interval
+from jaxinv._core.tabulation import Tabulation, grid_for, table_of, table_quantile
 from jaxinv._numerics.elementary import log
 from jaxinv._numerics.fusion import stored
 from jaxinv._numerics.precision import as_real, kernel
-from jaxinv._numerics.quantile_table import build_table, table_quantile
-from jaxinv._numerics.table_grid import Grid
 from jaxinv._numerics.tail import Side, Tail
-from jaxinv._parameters import NON_NEGATIVE, Parameter, Relation
-from jaxinv.combinators.base import Combinator, Interval, checked_law, has_atoms, hull, is_atom
+from jaxinv.combinators.base import Combinator, checked_law
 from jaxinv.combinators.components import Components
 from jaxinv.combinators.mixture_quantile import mixture_quantile
-from jaxinv.distribution import Distribution
 from jaxinv.sources.uniforms import Shape
 
 _MOST_VALLEYS = 15  # A look-up compares its level with each.
@@ -76,7 +79,7 @@ class Mixture(Combinator):
         yield Relation((self.weights > 0).any(-1), "a weight must be positive", {"weights": self.weights})
 
     def _valid(self) -> Array:
-        valid = (law._valid() for law in self._inner_laws())
+        valid = (is_valid(law) for law in self._inner_laws())
         valid = (jnp.atleast_1d(each).all(-1) if self._batched else each for each in valid)
         weights = NON_NEGATIVE.contains(self.weights).all(-1) & (self.weights > 0).any(-1)
         return functools.reduce(jnp.logical_and, valid, weights)
@@ -92,18 +95,16 @@ class Mixture(Combinator):
     def _hull(self, low: Array, high: Array, atoms_only: bool) -> Interval:
         parts = self._parts
         firsts, lasts = zip(
-            *(hull(law, parts.spread(low), parts.spread(high), atoms_only) for law in parts.laws)
+            *(support_of(law).hull(parts.spread(low), parts.spread(high), atoms_only) for law in parts.laws)
         )
         return parts.smallest(firsts), parts.largest(lasts)
 
-    def _log_prob_anywhere(self, x: Array) -> Array:
-        atoms = is_atom(self, x) if has_atoms(self) and not self.is_discrete else self.is_discrete
+    def _log_prob(self, x: Array) -> Array:
+        atoms = support_of(self).is_atom(x)
         parts = self._parts
         return jnp.where(jnp.isnan(x), x, parts.log_total(parts.log_probs(x, atoms)))
 
-    _log_prob = _log_prob_anywhere
-
-    def _tail_beside(self, x: Array, before: Side) -> Tail:
+    def _tail(self, x: Array, before: Side = False) -> Tail:
         parts = self._parts
         tails = parts.tails(x, before)
         p, upper, _ = Tail.of_both(parts.total(t.cdf for t in tails), parts.total(t.sf for t in tails))
@@ -111,21 +112,19 @@ class Mixture(Combinator):
         logs = [jnp.where(t.upper == parts.spread(upper), t.log_p, log(1 - t.p)) for t in tails]
         return Tail(p, upper, parts.log_total(logs))
 
-    def _quantile_anywhere(self, tail: Tail) -> Array:
+    def _invert(self, level: Array, upper: bool, log: bool) -> Array:
         """Many quantiles of one mixture come from a table, as many draws do, if it passes its check."""
-        grid = self._grid(tail.p.dtype, 8 * tail.p.dtype.itemsize).affordable(tail.p.size)
-        if has_atoms(self) or grid is None:
-            return super()._quantile_anywhere(tail)
-        table = build_table(grid, lax.stop_gradient(self))
-        inside = Tail.where(tail.vanishes, Tail(jnp.full_like(tail.p, 0.25), tail.upper), tail)
-        table = table._replace(trusted=grid.covers(inside) & jnp.asarray(table.trusted))
-        low, high = self._support()
-        x = table_quantile(grid, self, table, inside)
-        return jnp.where(tail.vanishes, jnp.where(tail.upper, high, low), x)
+        grid = grid_for(self, level.dtype, 8 * level.dtype.itemsize).affordable(level.size)
+        if grid is None or support_of(self).has_atoms:
+            return super()._invert(level, upper, log)
+        quantile = partial(table_quantile, self, grid, table_of(self, grid), any_depth=True)
+        return or_end(self, quantile, Tail.of_level(level, upper, log))
 
-    def _grid(self, precision: np.dtype, octaves: int) -> Grid:
-        valleys = np.shape(self.weights)[-1] - 1
-        return Grid(precision, octaves, self.batch_shape, valleys if valleys <= _MOST_VALLEYS else 0)
+    def _tabulation(self) -> Tabulation:
+        count = np.shape(self.weights)[-1] - 1
+        return Tabulation(
+            self._quantile, valley_count=count * (count <= _MOST_VALLEYS), valleys=self._valleys
+        )
 
     def _valleys(self) -> Tail:
         """The levels at which the quantile would pass from one component to the next, were they apart."""
@@ -133,7 +132,7 @@ class Mixture(Combinator):
         median = Tail(
             jnp.full(self.batch_shape, 0.5, parts.shares[0].dtype), jnp.zeros(self.batch_shape, bool)
         )
-        medians = [stored(law._quantile(jax.tree.map(parts.spread, median))) for law in parts.laws]
+        medians = [stored(quantile_at(law, jax.tree.map(parts.spread, median))) for law in parts.laws]
         by_median = lax.sort(jnp.broadcast_arrays(parts.joined(medians), parts.joined(parts.shares)))
         shares = jnp.moveaxis(by_median[1], -1, 0)
         return Tail.of_both(lax.cumsum(shares)[:-1], lax.cumsum(shares, reverse=True)[1:])
@@ -141,7 +140,7 @@ class Mixture(Combinator):
     def _quantile(self, tail: Tail) -> Array:
         shape = np.broadcast_shapes(tail.p.shape, self.batch_shape)
         level = jax.tree.map(lambda field: jnp.broadcast_to(field, shape), tail)
-        return mixture_quantile(self.weights, self.components, level, self._is_whole)
+        return mixture_quantile(self.weights, self.components, level, support_of(self).is_whole)
 
 
 def _stacked(weights: Any) -> Any:

@@ -5,34 +5,33 @@ is never summed as it stands. It is split into each component's smaller tail, wi
 the whole weights of the components that `x` has passed, less the level.
 """
 
-import functools
-
 import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
+from jaxinv._core.distribution import Distribution
+from jaxinv._core.queries import quantile_at, support_of
 from jaxinv._numerics.bracketing import Probe, smallest_root
 from jaxinv._numerics.derivatives import implicit_root
 from jaxinv._numerics.elementary import log
 from jaxinv._numerics.fusion import stored
 from jaxinv._numerics.tail import Tail
-from jaxinv.combinators.base import has_atoms, hull
 from jaxinv.combinators.components import Components, bounded_exp
-from jaxinv.distribution import Distribution
 
 Laws = Distribution | tuple[Distribution, ...]
 
 
 def mixture_quantile(weights: Array, laws: Laws, level: Tail, whole: bool) -> Array:
     """`level` has the shape of the result. If `whole`, the quantile is known to be an integer."""
-    return implicit_root(functools.partial(_solve, whole=whole), _residual, weights, laws, level)
+    x = _solve(*lax.stop_gradient((weights, laws, level)), whole)
+    return implicit_root(x, _residual, weights, laws, level)
 
 
 def _solve(weights: Array, laws: Laws, level: Tail, whole: bool) -> Array:
     """The quantile lies between the smallest and the largest of the components' own."""
     parts = Components.of(weights, laws)
     spread = jax.tree.map(parts.spread, level)
-    quantiles = [stored(law._quantile(spread)) for law in parts.laws]
+    quantiles = [stored(quantile_at(law, spread)) for law in parts.laws]
     level = level._replace(known_log=stored(level.log_p))
     probe = lambda x: _probe(parts, x, level)  # noqa: E731
     return smallest_root(probe, parts.smallest(quantiles), parts.largest(quantiles), whole)
@@ -94,5 +93,6 @@ def _landmarks(parts: Components, x: Array) -> tuple[Array, Array]:
         return jnp.where(first == x, first, jnp.where(last == x, last, -jnp.inf))
 
     nowhere = jnp.full_like(x, -jnp.inf)
-    atoms = (matching(*hull(law, x, x, atoms_only=True)) if has_atoms(law) else nowhere for law in parts.laws)
-    return parts.largest(atoms), parts.largest(matching(*law._support()) for law in parts.laws)  # type: ignore[arg-type]
+    supports = [support_of(law) for law in parts.laws]
+    atoms = (matching(*each.hull(x, x, atoms_only=True)) if each.has_atoms else nowhere for each in supports)
+    return parts.largest(atoms), parts.largest(matching(*each.ends()) for each in supports)

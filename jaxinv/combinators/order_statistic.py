@@ -6,12 +6,14 @@ import jax.numpy as jnp
 from jax import Array
 from jax.typing import ArrayLike
 
+from jaxinv._core.distribution import Distribution
+from jaxinv._core.parameters import Domain, Parameter, Relation
+from jaxinv._core.queries import log_prob_at, on_support, quantile_at, support_of, tail_at
+from jaxinv._core.support import Interval
 from jaxinv._numerics.elementary import softplus
 from jaxinv._numerics.tail import Side, Tail
-from jaxinv._parameters import Domain, Parameter, Relation
-from jaxinv.combinators.base import Combinator, Interval, checked_law, has_atoms, hull, is_atom, tail_beside
+from jaxinv.combinators.base import Combinator, checked_law
 from jaxinv.combinators.mass import mass_between
-from jaxinv.distribution import Distribution
 from jaxinv.special.beta import beta_tail_at
 from jaxinv.special.beta_inverse import beta_logit
 from jaxinv.special.beta_kernel import beta_log_density
@@ -45,31 +47,33 @@ class OrderStatistic(Combinator):
         return self.k, self.n - self.k + 1
 
     def _hull(self, low: Array, high: Array, atoms_only: bool) -> Interval:
-        return hull(self.law, low, high, atoms_only)
+        return support_of(self.law).hull(low, high, atoms_only)
 
-    def _tail_beside(self, x: Array, before: Side) -> Tail:
-        inner = tail_beside(self.law, x, before)
+    def _tail(self, x: Array, before: Side = False) -> Tail:
+        inner = tail_at(self.law, x, before)
         outside = inner.vanishes | jnp.isnan(inner.p)
         level = _level(Tail.where(outside, Tail(jnp.full_like(inner.p, 0.5), inner.upper), inner))
         return Tail.where(outside, inner, beta_tail_at(*self._shapes, level))
 
     def _log_prob(self, x: Array) -> Array:
-        if self.is_discrete:
-            return self._log_mass(x)
-        inner = self.law._log_prob_anywhere(x)
-        weight = beta_log_density(*self._shapes, _level(tail_beside(self.law, x, before=False)))
+        return on_support(self, self._log_mass if self.is_discrete else self._log_density, x)
+
+    def _log_density(self, x: Array) -> Array:
+        inner = log_prob_at(self.law, x)
+        weight = beta_log_density(*self._shapes, _level(tail_at(self.law, x, before=False)))
         density = jnp.where(weight == -jnp.inf, -jnp.inf, weight + inner)
-        return jnp.where(is_atom(self.law, x), self._log_mass(x), density) if has_atoms(self.law) else density
+        support = support_of(self.law)
+        return jnp.where(support.is_atom(x), self._log_mass(x), density) if support.has_atoms else density
 
     def _log_mass(self, x: Array) -> Array:
-        mass = mass_between(self._tail_beside(x, before=True), self._tail_beside(x, before=False))
-        return jnp.where(self.law._log_prob_anywhere(x) > -jnp.inf, mass.log, -jnp.inf)
+        mass = mass_between(self._tail(x, before=True), self._tail(x, before=False))
+        return jnp.where(log_prob_at(self.law, x) > -jnp.inf, mass.log, -jnp.inf)
 
     def _quantile(self, tail: Tail) -> Array:
         x, y, logit = beta_logit(*self._shapes, tail).proportion
         upper = logit > 0
         log_p = -softplus(jnp.where(upper, logit, -logit))
-        return self.law._quantile(Tail(jnp.where(upper, y, x), upper, log_p))
+        return quantile_at(self.law, Tail(jnp.where(upper, y, x), upper, log_p))
 
 
 def _level(tail: Tail) -> Proportion:

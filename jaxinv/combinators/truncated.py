@@ -9,25 +9,19 @@ import numpy as np
 from jax import Array, lax
 from jax.typing import ArrayLike
 
+from jaxinv._core.distribution import Distribution
+from jaxinv._core.parameters import LOWER_BOUND, UPPER_BOUND, Parameter, Relation, is_concrete, require
+from jaxinv._core.pytree import cast, replace
+from jaxinv._core.queries import log_prob_at, on_support, quantile_at, stack_ends, support_of, tail_at
+from jaxinv._core.support import Interval, overlap
 from jaxinv._numerics.elementary import confined, exp, log, logaddexp
 from jaxinv._numerics.fusion import stored
 from jaxinv._numerics.precision import kernel, result_dtype, working_dtype
 from jaxinv._numerics.tail import Side, Tail
-from jaxinv._parameters import Domain, Parameter, Relation, require
-from jaxinv.combinators import truncated_normal
-from jaxinv.combinators.base import (
-    Combinator,
-    Interval,
-    checked_law,
-    has_atoms,
-    hull,
-    is_concrete,
-    stack_ends,
-    tail_beside,
-)
-from jaxinv.combinators.mass import Mass, Shape, across_sliver, mass_between, refined, sliver_width
+from jaxinv.combinators.base import Combinator, checked_law
+from jaxinv.combinators.mass import Curvature, Mass, across_narrow, mass_between, narrow_width, refined
+from jaxinv.combinators.truncated_normal import normal_has_mass, truncated_normal_quantile
 from jaxinv.continuous import Normal
-from jaxinv.distribution import Distribution
 from jaxinv.sources import Uniforms
 
 
@@ -37,7 +31,7 @@ class _Window(NamedTuple):
     start: Tail
     end: Tail
     mass: Mass
-    shape: Shape | None
+    curvature: Curvature | None
 
 
 class Truncated(Combinator):
@@ -50,11 +44,15 @@ class Truncated(Combinator):
     law: Distribution
     _measured: _Window | None = None
     _is_costly = True
-    low = Parameter(Domain("a number below inf", includes_low=True))
-    high = Parameter(Domain("a number above -inf", includes_high=True))
+    low = Parameter(LOWER_BOUND)
+    high = Parameter(UPPER_BOUND)
 
     def __init__(self, law: Distribution, low: ArrayLike = -np.inf, high: ArrayLike = np.inf) -> None:
         super().__init__(law=checked_law("Truncated", law), low=low, high=high)
+        if is_concrete(self):
+            with jax.core.eval_context():
+                holds = np.asarray(_has_mass(self))
+            require("Truncated", Relation(holds, f"{self.law} must have mass in [low, high]", self._bounds))
 
     def _inner_laws(self) -> Iterable[Distribution]:
         return (self.law,)
@@ -62,16 +60,9 @@ class Truncated(Combinator):
     def _relations(self) -> Iterable[Relation]:
         yield Relation(self.low <= self.high, "low must not be above high", self._bounds)
 
-    def _check(self) -> None:
-        super()._check()
-        if is_concrete(self):
-            with jax.core.eval_context():
-                holds = np.asarray(_has_mass(self))
-            require("Truncated", Relation(holds, f"{self.law} must have mass in [low, high]", self._bounds))
-
     def _valid(self) -> Array:
         if type(self.law) is Normal:
-            return super()._valid() & truncated_normal.has_mass(self.law, self.low, self.high)
+            return super()._valid() & normal_has_mass(self.law, self.low, self.high)
         return super()._valid() & (self._window().mass.share > 0)
 
     @property
@@ -80,33 +71,32 @@ class Truncated(Combinator):
 
     def _cast(self, precision: np.dtype) -> Self:
         # Each kernel casts once. Measuring here keeps that work out of the loops of the laws around this one.
-        law = Distribution._cast(self._with(_measured=None), precision)
-        return law._with(_measured=law._window())
+        law = Distribution._cast(replace(self, _measured=None), precision)
+        return replace(law, _measured=law._window())
 
     def _window(self) -> _Window:
         if self._measured is not None:
             return self._measured
         bounds, is_low = stack_ends(self.low, self.high, self.batch_shape)
-        start, end = _unstack(tail_beside(self.law, bounds, before=is_low))
-        if has_atoms(self.law):
+        start, end = _unstack(tail_at(self.law, bounds, before=is_low))
+        if support_of(self.law).has_atoms:
             return _Window(start, end, mass_between(start, end), None)
         return _Window(start, end, *refined(self.law, self.low, self.high, mass_between(start, end)))
 
     def _hull(self, low: Array, high: Array, atoms_only: bool) -> Interval:
-        low, high = jnp.where(low > self.low, low, self.low), jnp.where(high < self.high, high, self.high)
-        return hull(self.law, low, high, atoms_only)
+        return support_of(self.law).hull(*overlap((low, high), (self.low, self.high)), atoms_only)
 
     def _log_prob(self, x: Array) -> Array:
-        return self.law._log_prob_anywhere(x) - self._window().mass.log
+        return on_support(self, lambda x: log_prob_at(self.law, x) - self._window().mass.log, x)
 
-    def _tail_beside(self, x: Array, before: Side) -> Tail:
-        start, end, whole, shape = self._window()
+    def _tail(self, x: Array, before: Side = False) -> Tail:
+        start, end, whole, curvature = self._window()
         under, over = x < self.low, x > self.high
         x = confined(x, self.low, self.high)
-        tail = tail_beside(self.law, x, (before | under) & ~over)
+        tail = tail_at(self.law, x, (before | under) & ~over)
         tail = Tail(stored(tail.p), tail.upper, stored(tail.log_p))
         below, above = mass_between(start, tail), mass_between(tail, end)
-        if shape is not None:
+        if curvature is not None:
             below, above = refined(self.law, self.low, x, below)[0], refined(self.law, x, self.high, above)[0]
         (cdf, logcdf), (sf, logsf) = below.over(whole), above.over(whole)
         upper = logsf < logcdf
@@ -115,19 +105,19 @@ class Truncated(Combinator):
 
     def _draw(self, uniforms: Uniforms, precision: np.dtype, dtype: np.dtype) -> Array:
         if type(self.law) is Normal:
-            return truncated_normal.drawn_quantile(self.law, self.low, self.high, uniforms.tail(precision))
+            return truncated_normal_quantile(self.law, self.low, self.high, uniforms.tail(precision))
         return super()._draw(uniforms, precision, dtype)
 
     def _quantile(self, tail: Tail) -> Array:
         window = self._window()
         first, last = self._support()
-        x = self.law._quantile(_inner_level(window, tail))
-        if window.shape is not None:
-            (known, rise, bend), small = window.shape, sliver_width(x)
-            sliver = (
+        x = quantile_at(self.law, _inner_level(window, tail))
+        if window.curvature is not None:
+            (known, rise, bend), small = window.curvature, narrow_width(x)
+            narrow = (
                 known & (window.mass.share < small) & (jnp.abs(rise) < small) & (jnp.abs(bend) < small**2)
             )
-            x = across_sliver(sliver, rise, first, last, tail, otherwise=x)
+            x = across_narrow(narrow, rise, first, last, tail, otherwise=x)
         return confined(x, first, last)
 
 
@@ -161,4 +151,4 @@ def _inner_level(window: _Window, tail: Tail) -> Tail:
 
 @kernel()
 def _has_mass(law: Truncated) -> Array:
-    return law._cast(working_dtype(result_dtype(law)))._window().mass.share > 0
+    return cast(law, working_dtype(result_dtype(law)))._window().mass.share > 0

@@ -2,42 +2,46 @@
 
 import math
 
+import jax
 import jax.numpy as jnp
 from jax import Array
 
-from jaxinv._numerics.elementary import confined, divide, exp, log
-from jaxinv._numerics.fusion import seam
+from jaxinv._numerics.elementary import confined, divide, exp, log, swap
+from jaxinv._numerics.fusion import anew, stored
 from jaxinv._numerics.tail import Tail
-from jaxinv.combinators.mass import across_sliver, sliver_width
+from jaxinv.combinators.mass import across_narrow, narrow_width
 from jaxinv.continuous import Normal
-from jaxinv.special.normal import depth, mills_ratio
-from jaxinv.special.proportion import swap
+from jaxinv.special.normal import mills_ratio, score_of_hazard
 
 _FAR = 1e9  # From so many standard deviations out, every draw rounds to the nearer bound.
-_MARK = 2.0**126  # Lifts a tail of 2^-65 above every surprise, the largest of which is about 2 _FAR².
+_MARK = (
+    2.0**126
+)  # Lifts a tail of 2^-65 above every cumulative hazard, the largest of which is about 2 _FAR².
 
 
-def has_mass(law: Normal, low: Array, high: Array) -> Array:
+def normal_has_mass(law: Normal, low: Array, high: Array) -> Array:
     """Whether the interval's probability has a finite logarithm."""
     farthest = math.sqrt(jnp.finfo(law.scale.dtype).max) * law.scale
     return (low < high) & (low - law.loc < farthest) & (law.loc - high < farthest)
 
 
-def drawn_quantile(law: Normal, low: Array, high: Array, tail: Tail) -> Array:
+def truncated_normal_quantile(law: Normal, low: Array, high: Array, tail: Tail) -> Array:
     """The quantile for a tail of 2^-65 or more."""
     a, b = _standardised(law, low), _standardised(law, high)
-    rise, small = (a - b) * (a + b) / 2, sliver_width(a)
-    sliver = (b - a < small) & (jnp.abs(rise) < small) & (jnp.abs(a) < _FAR)
+    rise, small = (a - b) * (a + b) / 2, narrow_width(a)
+    narrow = (b - a < small) & (jnp.abs(rise) < small) & (jnp.abs(a) < _FAR)
     mirrored = a + b < 0
     sign = jnp.where(mirrored, -1, 1)
-    surprise = sign * _signed_surprise(*swap(mirrored, sign * a, sign * b), tail.flipped(mirrored))
-    # One array crosses the seam. The normal's levels cannot resolve a sliver, so it keeps the uniform's own.
-    level, law, low, high = seam(jnp.where(sliver, tail.sign * tail.p * _MARK, surprise), law, low, high)
+    hazard = sign * _signed_hazard(*swap(mirrored, sign * a, sign * b), tail.flipped(mirrored))
+    # One array crosses the cut. The normal's levels cannot resolve a narrow window,
+    # so there it holds the uniform's own.
+    level = stored(jnp.where(narrow, tail.sign * tail.p * _MARK, hazard))
+    law, low, high = jax.tree.map(anew, (law, low, high))
 
     a, b, sign = _standardised(law, low), _standardised(law, high), jnp.where(level > 0, 1, -1)
-    x = law.loc + law.scale * (sign * depth(sign * level, True))
-    sliver, tail = sign * level >= _MARK * 2.0**-65, Tail(sign * level * (1 / _MARK), level > 0)
-    x = across_sliver(sliver, (a - b) * (a + b) / 2, low, high, tail, otherwise=x)
+    x = law.loc + law.scale * (sign * score_of_hazard(sign * level, True))
+    narrow, tail = sign * level >= _MARK * 2.0**-65, Tail(sign * level * (1 / _MARK), level > 0)
+    x = across_narrow(narrow, (a - b) * (a + b) / 2, low, high, tail, otherwise=x)
     return confined(x, low, high)
 
 
@@ -48,7 +52,7 @@ def _standardised(law: Normal, x: Array) -> Array:
     return jnp.where(within, divide(jnp.where(within, distance, 0), law.scale), jnp.sign(distance) * 2 * _FAR)
 
 
-def _signed_surprise(a: Array, b: Array, tail: Tail) -> Array:
+def _signed_hazard(a: Array, b: Array, tail: Tail) -> Array:
     """`-log 2p` for the normal's smaller tail `p` at the quantile, negated if it is the lower. `|a| ≤ b`."""
     # Tails are in units of the highest density in the interval, so they cannot underflow.
     below_mode = a < 0
@@ -59,5 +63,5 @@ def _signed_surprise(a: Array, b: Array, tail: Tail) -> Array:
     above = tail.sf * jnp.where(below_mode, whole - beyond_a, beyond_a) + tail.cdf * beyond_b
     below = tail.cdf * (whole - beyond_b) + tail.sf * beyond_a
     lower = below_mode & (below < above)
-    surprise = 0.5 * peak * peak - log(jnp.where(lower, below, above) * (2 / whole))
-    return jnp.where(lower, -surprise, surprise)
+    hazard = 0.5 * peak * peak - log(jnp.where(lower, below, above) * (2 / whole))
+    return jnp.where(lower, -hazard, hazard)

@@ -14,40 +14,16 @@ from jaxinv.continuous.student_t import StudentT
 from jaxinv.continuous.symmetric import Cauchy, HalfCauchy, Laplace, Logistic
 from jaxinv.continuous.von_mises import VonMises
 
-__all__ = [
-    "Beta",
-    "BetaPrime",
-    "Cauchy",
-    "Chi",
-    "Chi2",
-    "Exponential",
-    "F",
-    "Gamma",
-    "GeneralizedExtremeValue",
-    "GeneralizedNormal",
-    "GeneralizedPareto",
-    "Gompertz",
-    "Gumbel",
-    "HalfCauchy",
-    "HalfNormal",
-    "InverseGamma",
-    "InverseGaussian",
-    "Kumaraswamy",
-    "Laplace",
-    "Levy",
-    "LogGamma",
-    "LogNormal",
-    "LogUniform",
-    "Logistic",
-    "Maxwell",
-    "Nakagami",
-    "Normal",
-    "Pareto",
-    "PowerLaw",
-    "Rayleigh",
-    "StudentT",
-    "Triangular",
-    "Uniform",
-    "VonMises",
-    "Weibull",
-]
+__all__ = ["Beta", "BetaPrime", "F"]
+__all__ += ["Triangular", "Uniform"]
+__all__ += ["Chi", "Maxwell", "Nakagami"]
+__all__ += ["Exponential", "Gompertz", "Rayleigh", "Weibull"]
+__all__ += ["GeneralizedExtremeValue", "GeneralizedPareto", "Gumbel"]
+__all__ += ["Chi2", "Gamma", "InverseGamma", "LogGamma"]
+__all__ += ["GeneralizedNormal"]
+__all__ += ["InverseGaussian"]
+__all__ += ["HalfNormal", "Levy", "LogNormal", "Normal"]
+__all__ += ["Kumaraswamy", "LogUniform", "Pareto", "PowerLaw"]
+__all__ += ["StudentT"]
+__all__ += ["Cauchy", "HalfCauchy", "Laplace", "Logistic"]
+__all__ += ["VonMises"]

@@ -3,15 +3,15 @@
 from collections.abc import Iterable
 
 import jax.numpy as jnp
-import numpy as np
 from jax import Array
 from jax.typing import ArrayLike
 
-from jaxinv._numerics.elementary import confined, divide, exp, log, scaled_exp
-from jaxinv._numerics.table_grid import underflows_in_table
-from jaxinv._numerics.tail import Tail
-from jaxinv._parameters import POSITIVE, Parameter, Relation, moderate_ratio
-from jaxinv.distribution import Distribution
+from jaxinv._core.parameters import moderate_ratio
+from jaxinv._core.support import half_line
+from jaxinv._core.tabulation import Tabulation
+from jaxinv._numerics.elementary import confined
+from jaxinv._tables.grid import underflows_in_table
+from jaxinv.extend import POSITIVE, Distribution, Parameter, Relation, Tail, divide, exp, log, scaled_exp
 from jaxinv.special.beta import beta_tail_at
 from jaxinv.special.beta_inverse import beta_logit
 from jaxinv.special.beta_kernel import beta_log_density
@@ -25,9 +25,6 @@ class Beta(Distribution):
     b = Parameter(POSITIVE)
     _is_costly = True
 
-    def __init__(self, a: ArrayLike, b: ArrayLike) -> None:
-        super().__init__(a=a, b=b)
-
     def _support(self) -> tuple[ArrayLike, ArrayLike]:
         return 0.0, 1.0
 
@@ -40,14 +37,17 @@ class Beta(Distribution):
     def _quantile(self, tail: Tail) -> Array:
         return beta_logit(self.a, self.b, tail).proportion.x
 
-    def _table_entry(self, tail: Tail) -> Array:
-        x, _, logit = beta_logit(self.a, self.b, tail).proportion
-        # The factor keeps the logarithm small in the upper tail, where its rounding would show.
-        log_scaled = jnp.where(x > 1e-18, log(jnp.maximum(x, 1e-18) * (1 + self.b)), logit + log(1 + self.b))
-        return jnp.where(underflows_in_table(self.a), log_scaled, x)
+    def _tabulation(self) -> Tabulation:
+        def entry(tail: Tail) -> Array:
+            x, _, logit = beta_logit(self.a, self.b, tail).proportion
+            # The factor keeps the logarithm small in the upper tail, where its rounding would show.
+            scaled = jnp.where(x > 1e-18, log(jnp.maximum(x, 1e-18) * (1 + self.b)), logit + log(1 + self.b))
+            return jnp.where(underflows_in_table(self.a), scaled, x)
 
-    def _from_table(self, entry: Array) -> Array:
-        return confined(jnp.where(underflows_in_table(self.a), exp(entry) / (1 + self.b), entry), 0, 1)
+        def to_quantile(entry: Array) -> Array:
+            return confined(jnp.where(underflows_in_table(self.a), exp(entry) / (1 + self.b), entry), 0, 1)
+
+        return Tabulation(entry, to_quantile)
 
 
 class ScaledOdds(Distribution):
@@ -58,8 +58,7 @@ class ScaledOdds(Distribution):
     def _shapes_and_scale(self) -> tuple[Array, Array, Array]:
         raise NotImplementedError
 
-    def _support(self) -> tuple[ArrayLike, ArrayLike]:
-        return 0.0, np.inf
+    _support = half_line
 
     def _log_prob(self, x: Array) -> Array:
         a, b, scale = self._shapes_and_scale()
@@ -85,9 +84,6 @@ class BetaPrime(ScaledOdds):
     a = Parameter(POSITIVE)
     b = Parameter(POSITIVE)
 
-    def __init__(self, a: ArrayLike, b: ArrayLike) -> None:
-        super().__init__(a=a, b=b)
-
     def _shapes_and_scale(self) -> tuple[Array, Array, Array]:
         return self.a, self.b, jnp.ones((), self.a.dtype)
 
@@ -97,9 +93,6 @@ class F(ScaledOdds):
 
     dfnum = Parameter(POSITIVE)
     dfden = Parameter(POSITIVE)
-
-    def __init__(self, dfnum: ArrayLike, dfden: ArrayLike) -> None:
-        super().__init__(dfnum=dfnum, dfden=dfden)
 
     def _relations(self) -> Iterable[Relation]:
         yield moderate_ratio(dfnum=self.dfnum, dfden=self.dfden)

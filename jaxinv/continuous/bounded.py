@@ -6,17 +6,15 @@ import jax.numpy as jnp
 from jax import Array
 from jax.typing import ArrayLike
 
-from jaxinv._numerics.elementary import LOG_2, divide, exp, log, sqrt
-from jaxinv._numerics.tail import Tail
-from jaxinv._parameters import REAL, Parameter, Relation
-from jaxinv.distribution import Distribution
+from jaxinv._numerics.elementary import LOG_2
+from jaxinv.extend import REAL, Distribution, Parameter, Relation, Tail, divide, exp, log, sqrt
 
 
 class Bounded(Distribution):
     """The base of families whose parameters `low` and `high` are the ends of the support."""
 
-    low = Parameter(REAL)
-    high = Parameter(REAL)
+    low: Array
+    high: Array
 
     def _relations(self) -> Iterable[Relation]:
         yield Relation(self.low < self.high, "low must be below high", {"low": self.low, "high": self.high})
@@ -33,8 +31,8 @@ class Bounded(Distribution):
 class Uniform(Bounded):
     """The flat law on `[low, high]`. A draw can round to either end."""
 
-    def __init__(self, low: ArrayLike = 0.0, high: ArrayLike = 1.0) -> None:
-        super().__init__(low=low, high=high)
+    low = Parameter(REAL, default=0.0)
+    high = Parameter(REAL, default=1.0)
 
     def _log_prob(self, x: Array) -> Array:
         return -log(self._half_width) - LOG_2
@@ -52,10 +50,9 @@ class Uniform(Bounded):
 class Triangular(Bounded):
     """The law whose density rises in a line from `low` to `mode` and falls in a line to `high`."""
 
+    low = Parameter(REAL)
     mode = Parameter(REAL)
-
-    def __init__(self, low: ArrayLike, mode: ArrayLike, high: ArrayLike) -> None:
-        super().__init__(low=low, mode=mode, high=high)
+    high = Parameter(REAL)
 
     def _relations(self) -> Iterable[Relation]:
         yield from super()._relations()

@@ -4,44 +4,28 @@ from collections.abc import Iterable
 
 import jax.numpy as jnp
 from jax import Array
-from jax.typing import ArrayLike
 
-from jaxinv._numerics.elementary import divide, exp, log, sqrt
-from jaxinv._numerics.tail import Tail
-from jaxinv._parameters import POSITIVE, Parameter, Relation, moderate_ratio
+from jaxinv._core.parameters import moderate_ratio
 from jaxinv.continuous.gamma_variate import GammaPower
+from jaxinv.extend import POSITIVE, Parameter, Relation, Tail, divide, log
 
 
-class _GammaRoot(GammaPower):
-    _power = 2
-
-    def _variate(self, x: Array, rate: Array) -> Array:
-        return rate * x * x
-
-    def _from_variate(self, anchor: Array, offset: Array, rate: Array) -> Array:
-        return divide(sqrt(anchor), sqrt(rate)) * exp(offset / 2)
-
-
-class Chi(_GammaRoot):
+class Chi(GammaPower):
     """The law of `√X` for `X ~ Chi2(df)`."""
 
     df = Parameter(POSITIVE)
-
-    def __init__(self, df: ArrayLike) -> None:
-        super().__init__(df=df)
+    _power = 2
 
     def _shape_and_rate(self) -> tuple[Array, Array]:
         return self.df / 2, jnp.asarray(0.5, self.df.dtype)
 
 
-class Nakagami(_GammaRoot):
+class Nakagami(GammaPower):
     """The law of `√X` for a gamma `X` with shape `m` and mean `omega`."""
 
     m = Parameter(POSITIVE)
-    omega = Parameter(POSITIVE)
-
-    def __init__(self, m: ArrayLike, omega: ArrayLike = 1.0) -> None:
-        super().__init__(m=m, omega=omega)
+    omega = Parameter(POSITIVE, default=1.0)
+    _power = 2
 
     def _relations(self) -> Iterable[Relation]:
         yield moderate_ratio(m=self.m, omega=self.omega)
@@ -50,13 +34,11 @@ class Nakagami(_GammaRoot):
         return self.m, divide(self.m, self.omega)
 
 
-class Maxwell(_GammaRoot):
+class Maxwell(GammaPower):
     """The law of the length of a vector of three `Normal(0, scale)` components."""
 
-    scale = Parameter(POSITIVE)
-
-    def __init__(self, scale: ArrayLike = 1.0) -> None:
-        super().__init__(scale=scale)
+    scale = Parameter(POSITIVE, default=1.0)
+    _power = 2
 
     # The scale stays out of the rate, where its square could overflow.
 

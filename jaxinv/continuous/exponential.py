@@ -5,23 +5,30 @@ import numpy as np
 from jax import Array
 from jax.typing import ArrayLike
 
-from jaxinv._numerics.elementary import divide, expm1, log, log1p, log_ratio, or_inf, scaled_exp, xlogy
+from jaxinv._core.support import half_line
+from jaxinv._numerics.elementary import or_inf
 from jaxinv._numerics.pairs import log_root_error
-from jaxinv._numerics.tail import Tail
-from jaxinv._parameters import POSITIVE, Parameter
-from jaxinv.distribution import Distribution
+from jaxinv.extend import (
+    POSITIVE,
+    Distribution,
+    Parameter,
+    Tail,
+    divide,
+    expm1,
+    log,
+    log1p,
+    log_ratio,
+    scaled_exp,
+    xlogy,
+)
 
 
 class Exponential(Distribution):
     """The law with `sf(x) = exp(-rate x)`."""
 
-    rate = Parameter(POSITIVE)
+    rate = Parameter(POSITIVE, default=1.0)
 
-    def __init__(self, rate: ArrayLike = 1.0) -> None:
-        super().__init__(rate=rate)
-
-    def _support(self) -> tuple[ArrayLike, ArrayLike]:
-        return 0.0, np.inf
+    _support = half_line
 
     def _log_prob(self, x: Array) -> Array:
         return log(self.rate) - self.rate * x
@@ -39,11 +46,7 @@ class Weibull(Distribution):
     scale = Parameter(POSITIVE)
     concentration = Parameter(POSITIVE)
 
-    def __init__(self, scale: ArrayLike, concentration: ArrayLike) -> None:
-        super().__init__(scale=scale, concentration=concentration)
-
-    def _support(self) -> tuple[ArrayLike, ArrayLike]:
-        return 0.0, np.inf
+    _support = half_line
 
     def _log_prob(self, x: Array) -> Array:
         k, z = self.concentration, divide(x, self.scale)
@@ -62,13 +65,9 @@ class Weibull(Distribution):
 class Rayleigh(Distribution):
     """The law with `sf(x) = exp(-x² / (2 scale²))`."""
 
-    scale = Parameter(POSITIVE)
+    scale = Parameter(POSITIVE, default=1.0)
 
-    def __init__(self, scale: ArrayLike = 1.0) -> None:
-        super().__init__(scale=scale)
-
-    def _support(self) -> tuple[ArrayLike, ArrayLike]:
-        return 0.0, np.inf
+    _support = half_line
 
     def _log_prob(self, x: Array) -> Array:
         z = divide(x, self.scale)
@@ -93,13 +92,9 @@ class Gompertz(Distribution):
     """The law with `sf(x) = exp(-concentration (exp(rate x) - 1))`."""
 
     concentration = Parameter(POSITIVE)
-    rate = Parameter(POSITIVE)
+    rate = Parameter(POSITIVE, default=1.0)
 
-    def __init__(self, concentration: ArrayLike, rate: ArrayLike = 1.0) -> None:
-        super().__init__(concentration=concentration, rate=rate)
-
-    def _support(self) -> tuple[ArrayLike, ArrayLike]:
-        return 0.0, np.inf
+    _support = half_line
 
     def _harmless_point(self) -> ArrayLike:
         return divide(1, self.rate)

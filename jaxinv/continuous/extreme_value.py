@@ -4,10 +4,9 @@ import jax.numpy as jnp
 from jax import Array
 from jax.typing import ArrayLike
 
-from jaxinv._numerics.elementary import confined, divide, exprel, logrel
-from jaxinv._numerics.tail import Tail
-from jaxinv._parameters import REAL, Parameter
-from jaxinv.continuous.location_scale import LocationScale, ShapedLocationScale
+from jaxinv._numerics.elementary import confined
+from jaxinv.continuous.location_scale import LocationScale
+from jaxinv.extend import REAL, Parameter, Tail, divide, exprel, logrel
 
 
 class Gumbel(LocationScale):
@@ -23,13 +22,10 @@ class Gumbel(LocationScale):
         return -tail.flipped().log_hazard
 
 
-class _TailIndexed(ShapedLocationScale):
+class _TailIndexed(LocationScale):
     """A law of `z = (exp(xi y) - 1) / xi`, written so that it is smooth through `xi = 0`, where `z = y`."""
 
     xi = Parameter(REAL)
-
-    def __init__(self, xi: ArrayLike, loc: ArrayLike = 0.0, scale: ArrayLike = 1.0) -> None:
-        super().__init__(xi=xi, loc=loc, scale=scale)
 
     def _quantile(self, tail: Tail) -> Array:
         return confined(super()._quantile(tail), *self._support())

@@ -1,16 +1,17 @@
 """The base of laws that are a power of a gamma variate, which may underflow where they do not."""
 
 import math
+from typing import Literal
 
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
 from jax.typing import ArrayLike
 
-from jaxinv._numerics.elementary import exp, log
-from jaxinv._numerics.table_grid import underflows_in_table
-from jaxinv._numerics.tail import Tail
-from jaxinv.distribution import Distribution
+from jaxinv._core.support import half_line
+from jaxinv._core.tabulation import Tabulation
+from jaxinv._tables.grid import underflows_in_table
+from jaxinv.extend import Distribution, Tail, divide, exp, log, scaled_exp, sqrt
 from jaxinv.special.gamma import NEGLIGIBLE, gamma_log_kernel, gamma_log_tail
 from jaxinv.special.gamma_inverse import gamma_quantile_parts
 from jaxinv.special.log_gamma import log_gamma
@@ -40,24 +41,27 @@ class GammaPower(Distribution):
     """A law on the half line under which `rate · x^power` is a standard gamma variate."""
 
     _is_costly = True
-    _power: int
+    _power: Literal[1, 2, -1] = 1
 
     def _shape_and_rate(self) -> tuple[Array, Array]:
         raise NotImplementedError
 
-    def _variate(self, x: Array, rate: Array) -> Array:
-        raise NotImplementedError
-
     def _from_variate(self, anchor: Array, offset: Array, rate: Array) -> Array:
         """The `x` whose variate is `anchor · exp(offset)`."""
-        raise NotImplementedError
+        if self._power == 2:
+            return divide(sqrt(anchor), sqrt(rate)) * exp(offset / 2)
+        return (
+            divide(anchor, rate) * exp(offset)
+            if self._power == 1
+            else scaled_exp(divide(rate, anchor), -offset)
+        )
 
-    def _support(self) -> tuple[ArrayLike, ArrayLike]:
-        return 0.0, np.inf
+    _support = half_line
 
     def _standardised(self, x: Array) -> tuple[Array, Array, Array]:
         a, rate = self._shape_and_rate()
-        return a, self._variate(x, rate), log(rate) + self._power * log(x)
+        variate = divide(rate, x) if self._power < 0 else rate * x if self._power == 1 else rate * x * x
+        return a, variate, log(rate) + self._power * log(x)
 
     def _log_prob(self, x: Array) -> Array:
         inside = jnp.where(x > 0, x, 1)
@@ -81,12 +85,15 @@ class GammaPower(Distribution):
         anchor, offset = gamma_quantile_parts(a, tail.flipped(self._power < 0))
         return self._from_variate(anchor, offset, rate)
 
-    def _table_entry(self, tail: Tail) -> Array:
-        a, _ = self._shape_and_rate()
-        anchor, offset = gamma_quantile_parts(a, tail.flipped(self._power < 0))
-        return jnp.where(underflows_in_table(a), log(anchor) + offset, anchor * exp(offset))
+    def _tabulation(self) -> Tabulation:
+        def entry(tail: Tail) -> Array:
+            a, _ = self._shape_and_rate()
+            anchor, offset = gamma_quantile_parts(a, tail.flipped(self._power < 0))
+            return jnp.where(underflows_in_table(a), log(anchor) + offset, anchor * exp(offset))
 
-    def _from_table(self, entry: Array) -> Array:
-        a, rate = self._shape_and_rate()
-        is_log = underflows_in_table(a)
-        return self._from_variate(jnp.where(is_log, 1, entry), jnp.where(is_log, entry, 0), rate)
+        def to_quantile(entry: Array) -> Array:
+            a, rate = self._shape_and_rate()
+            is_log = underflows_in_table(a)
+            return self._from_variate(jnp.where(is_log, 1, entry), jnp.where(is_log, entry, 0), rate)
+
+        return Tabulation(entry, to_quantile)

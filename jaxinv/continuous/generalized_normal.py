@@ -2,26 +2,21 @@
 
 import jax.numpy as jnp
 from jax import Array
-from jax.typing import ArrayLike
 
-from jaxinv._numerics.elementary import LOG_2, divide, exp, log, or_inf
+from jaxinv._numerics.elementary import LOG_2, or_inf
 from jaxinv._numerics.pairs import log_root_error
-from jaxinv._numerics.tail import Tail
-from jaxinv._parameters import Domain, Parameter
 from jaxinv.continuous.gamma_variate import variate_tail
-from jaxinv.continuous.location_scale import ShapedLocationScale
+from jaxinv.continuous.location_scale import LocationScale
+from jaxinv.extend import Domain, Parameter, Tail, divide, exp, log
 from jaxinv.special.gamma_inverse import gamma_quantile_parts
 from jaxinv.special.log_gamma import log_gamma_1p
 
 
-class GeneralizedNormal(ShapedLocationScale):
+class GeneralizedNormal(LocationScale):
     """The law with density proportional to `exp(-|z|^power)`, `z = (x - loc) / scale`."""
 
     power = Parameter(Domain("in (0, 1e30]", low=0, high=1e30, includes_high=True))
     _is_costly = True
-
-    def __init__(self, power: ArrayLike, loc: ArrayLike = 0.0, scale: ArrayLike = 1.0) -> None:
-        super().__init__(power=power, loc=loc, scale=scale)
 
     # |z|^power is a gamma variate. It says nothing of the slope at z = 0, so that point is set apart.
 

@@ -4,37 +4,44 @@ from collections.abc import Iterable
 
 import jax
 import jax.numpy as jnp
-import numpy as np
 from jax import Array, lax
 from jax.typing import ArrayLike
 
-from jaxinv._numerics.derivatives import elementwise_root
-from jaxinv._numerics.elementary import divide, exp, expm1, log, log1p, softplus, sqrt
-from jaxinv._numerics.fusion import seam
+from jaxinv._core.parameters import moderate_ratio
+from jaxinv._core.support import half_line
+from jaxinv._numerics.derivatives import implicit_root
+from jaxinv._numerics.fusion import anew, stored
 from jaxinv._numerics.precision import by_precision
 from jaxinv._numerics.root_steps import householder_step
-from jaxinv._numerics.tail import Tail
-from jaxinv._parameters import POSITIVE, Parameter, Relation, moderate_ratio
-from jaxinv.distribution import Distribution
+from jaxinv.extend import (
+    POSITIVE,
+    Distribution,
+    Parameter,
+    Relation,
+    Tail,
+    divide,
+    exp,
+    expm1,
+    log,
+    log1p,
+    softplus,
+    sqrt,
+)
 from jaxinv.special.half_normal import HALF_NORMAL_MEDIAN, mass_over_density
-from jaxinv.special.normal import depth, mills_and_slope, normal_log_density
+from jaxinv.special.normal import mills_and_slope, normal_log_density, score_of_hazard
 
 
 class InverseGaussian(Distribution):
     """The law of a drifting Brownian motion's first passage time. Its variance is `mean³ / concentration`."""
 
     mean = Parameter(POSITIVE)
-    concentration = Parameter(POSITIVE)
+    concentration = Parameter(POSITIVE, default=1.0)
     _is_costly = True
-
-    def __init__(self, mean: ArrayLike, concentration: ArrayLike = 1.0) -> None:
-        super().__init__(mean=mean, concentration=concentration)
 
     def _relations(self) -> Iterable[Relation]:
         yield moderate_ratio(concentration=self.concentration, mean=self.mean)
 
-    def _support(self) -> tuple[ArrayLike, ArrayLike]:
-        return 0.0, np.inf
+    _support = half_line
 
     def _harmless_point(self) -> ArrayLike:
         return self.mean
@@ -56,7 +63,7 @@ class InverseGaussian(Distribution):
     def _quantile(self, tail: Tail) -> Array:
         shape = divide(self.concentration, self.mean)
         y = _solve(*lax.stop_gradient((shape, tail)))
-        return self.mean * y * exp(elementwise_root(jnp.zeros_like(y), _residual, y, shape, tail))
+        return self.mean * y * exp(implicit_root(jnp.zeros_like(y), _residual, y, shape, tail, by_leaf=True))
 
 
 # Below, y = x / mean and shape = concentration / mean.
@@ -97,9 +104,9 @@ def _solve(shape: Array, tail: Tail) -> Array:
     tail, info = tail.stored(), jnp.finfo(shape.dtype)
     y = _start(shape, tail)
     for _ in range(by_precision(y, 1, 2)):
-        y, shape = seam(jnp.clip(y, info.tiny, info.max / 8), shape)
+        y, shape = stored(jnp.clip(y, info.tiny, info.max / 8)), anew(shape)
         y += y * expm1(jnp.clip(_step(y, shape, tail), -4, 4))
-    return seam(jnp.clip(y, info.tiny, info.max / 8))[0]
+    return stored(jnp.clip(y, info.tiny, info.max / 8))
 
 
 def _start(shape: Array, tail: Tail) -> Array:
@@ -109,7 +116,7 @@ def _start(shape: Array, tail: Tail) -> Array:
     heavy = tail.upper & (shape < 0.35)
     exponent = softplus(log(0.8 * shape) - tail.log_p) if deep else log1p(0.8 * divide(shape, tail.p))
     heavy_score = divide(2 * exponent, 1 + jnp.sqrt(1 + 2 * exponent))
-    normal_score = depth(-tail.log_2p, deep) - jnp.where(tail.upper, 0.6 / (1 + root), 0)
+    normal_score = score_of_hazard(-tail.log_2p, deep) - jnp.where(tail.upper, 0.6 / (1 + root), 0)
     score = jnp.where(heavy, heavy_score, normal_score)
 
     # With rough reciprocals of the two Mills ratios at that score, the factor is known well enough.
@@ -117,8 +124,8 @@ def _start(shape: Array, tail: Tail) -> Array:
     widening = jnp.where(tail.upper, 4, 3) * shape
     far = sqrt(near * near + widening)
     factor = jnp.where(tail.upper, divide(widening, far + near), far + near) / far
-    surprise = log(jnp.maximum(factor, jnp.finfo(factor.dtype).tiny)) - tail.log_2p
-    u = tail.sign * depth(jnp.maximum(surprise, -0.5), deep)
+    hazard = log(jnp.maximum(factor, jnp.finfo(factor.dtype).tiny)) - tail.log_2p
+    u = tail.sign * score_of_hazard(jnp.maximum(hazard, -0.5), deep)
     levy = divide(heavy_score, root) ** 2 / (1 + 0.2 * tail.p)
     return jnp.where(heavy & (heavy_score < 0.8), levy, _from_score(u, root))
 

@@ -7,20 +7,14 @@ import numpy as np
 from jax import Array
 from jax.typing import ArrayLike
 
-from jaxinv._numerics.elementary import divide, log
-from jaxinv._numerics.tail import Tail
-from jaxinv._parameters import POSITIVE, REAL, Parameter
-from jaxinv.distribution import Distribution
+from jaxinv.extend import POSITIVE, REAL, Distribution, Parameter, Tail, divide, log
 
 
 class LocationScale(Distribution):
-    """A subclass gives the `_standard_` hooks, which describe `Z`."""
+    """A subclass gives the `_standard_` hooks, which describe `Z`, and may add parameters."""
 
-    loc = Parameter(REAL)
-    scale = Parameter(POSITIVE)
-
-    def __init__(self, loc: ArrayLike = 0.0, scale: ArrayLike = 1.0) -> None:
-        super().__init__(loc=loc, scale=scale)
+    loc = Parameter(REAL, default=0.0)
+    scale = Parameter(POSITIVE, default=1.0)
 
     def _standard_log_prob(self, z: Array) -> Array:
         raise NotImplementedError
@@ -54,10 +48,3 @@ class LocationScale(Distribution):
 
     def _harmless_point(self) -> ArrayLike:
         return self.loc
-
-
-class ShapedLocationScale(LocationScale):
-    """The same, for a family whose own `__init__` takes shape parameters too."""
-
-    def __init__(self, **parameters: ArrayLike) -> None:
-        Distribution.__init__(self, **parameters)

@@ -7,12 +7,10 @@ import numpy as np
 from jax import Array
 from jax.typing import ArrayLike
 
-from jaxinv._numerics.elementary import divide, log
+from jaxinv._core.support import half_line
 from jaxinv._numerics.fusion import opaque
-from jaxinv._numerics.tail import Tail
-from jaxinv._parameters import POSITIVE, REAL, Parameter
 from jaxinv.continuous.location_scale import LocationScale
-from jaxinv.distribution import Distribution
+from jaxinv.extend import POSITIVE, REAL, Distribution, Parameter, Tail, divide, log
 from jaxinv.special.half_normal import half_normal_quantile, half_normal_tail
 from jaxinv.special.normal import normal_log_density, normal_quantile, normal_tail
 
@@ -33,14 +31,10 @@ class Normal(LocationScale):
 class LogNormal(Distribution):
     """The law of `exp(X)` for `X ~ Normal(loc, scale)`."""
 
-    loc = Parameter(REAL)
-    scale = Parameter(POSITIVE)
+    loc = Parameter(REAL, default=0.0)
+    scale = Parameter(POSITIVE, default=1.0)
 
-    def __init__(self, loc: ArrayLike = 0.0, scale: ArrayLike = 1.0) -> None:
-        super().__init__(loc=loc, scale=scale)
-
-    def _support(self) -> tuple[ArrayLike, ArrayLike]:
-        return 0.0, np.inf
+    _support = half_line
 
     def _log_prob(self, x: Array) -> Array:
         log_x = log(jnp.where(x > 0, x, 1))
@@ -57,13 +51,9 @@ class LogNormal(Distribution):
 class HalfNormal(Distribution):
     """The law of `|X|` for `X ~ Normal(0, scale)`."""
 
-    scale = Parameter(POSITIVE)
+    scale = Parameter(POSITIVE, default=1.0)
 
-    def __init__(self, scale: ArrayLike = 1.0) -> None:
-        super().__init__(scale=scale)
-
-    def _support(self) -> tuple[ArrayLike, ArrayLike]:
-        return 0.0, np.inf
+    _support = half_line
 
     def _log_prob(self, x: Array) -> Array:
         return normal_log_density(divide(x, self.scale)) - log(self.scale) + math.log(2)

@@ -7,8 +7,18 @@ import numpy as np
 from jax import Array
 from jax.typing import ArrayLike
 
-from jaxinv._numerics.elementary import (
-    confined,
+from jaxinv._numerics.elementary import confined
+from jaxinv._numerics.pairs import log_root_error
+from jaxinv.continuous.bounded import Bounded
+from jaxinv.extend import (
+    NON_NEGATIVE,
+    POSITIVE,
+    REAL,
+    Distribution,
+    Domain,
+    Parameter,
+    Relation,
+    Tail,
     divide,
     exp,
     expm1,
@@ -21,11 +31,6 @@ from jaxinv._numerics.elementary import (
     scaled_exp,
     xlogy,
 )
-from jaxinv._numerics.pairs import log_root_error
-from jaxinv._numerics.tail import Tail
-from jaxinv._parameters import NON_NEGATIVE, POSITIVE, REAL, Domain, Parameter, Relation
-from jaxinv.continuous.bounded import Bounded
-from jaxinv.distribution import Distribution
 
 
 class Pareto(Distribution):
@@ -33,9 +38,6 @@ class Pareto(Distribution):
 
     scale = Parameter(POSITIVE)
     alpha = Parameter(POSITIVE)
-
-    def __init__(self, scale: ArrayLike, alpha: ArrayLike) -> None:
-        super().__init__(scale=scale, alpha=alpha)
 
     def _support(self) -> tuple[ArrayLike, ArrayLike]:
         return self.scale, np.inf
@@ -55,9 +57,6 @@ class LogUniform(Bounded):
 
     low = Parameter(POSITIVE)
     high = Parameter(POSITIVE)
-
-    def __init__(self, low: ArrayLike, high: ArrayLike) -> None:
-        super().__init__(low=low, high=high)
 
     def _log_prob(self, x: Array) -> Array:
         return -log(x) - log(log_ratio(self.high, self.low))
@@ -80,9 +79,6 @@ class PowerLaw(Bounded):
     exponent = Parameter(REAL)
     low = Parameter(NON_NEGATIVE)
     high = Parameter(Domain("positive", low=0, includes_high=True))
-
-    def __init__(self, exponent: ArrayLike, low: ArrayLike, high: ArrayLike) -> None:
-        super().__init__(exponent=exponent, low=low, high=high)
 
     def _relations(self) -> Iterable[Relation]:
         yield from super()._relations()
@@ -164,9 +160,6 @@ class Kumaraswamy(Distribution):
 
     a = Parameter(POSITIVE)
     b = Parameter(POSITIVE)
-
-    def __init__(self, a: ArrayLike, b: ArrayLike) -> None:
-        super().__init__(a=a, b=b)
 
     def _support(self) -> tuple[ArrayLike, ArrayLike]:
         return 0.0, 1.0

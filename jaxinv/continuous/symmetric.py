@@ -3,15 +3,12 @@
 import math
 
 import jax.numpy as jnp
-import numpy as np
 from jax import Array
-from jax.typing import ArrayLike
 
-from jaxinv._numerics.elementary import LOG_2, divide, log, log1p, log_near_one, scaled_exp, softplus, tan_pi
-from jaxinv._numerics.tail import Tail
-from jaxinv._parameters import POSITIVE, Parameter
+from jaxinv._core.support import half_line
+from jaxinv._numerics.elementary import LOG_2, log_near_one, tan_pi
 from jaxinv.continuous.location_scale import LocationScale
-from jaxinv.distribution import Distribution
+from jaxinv.extend import POSITIVE, Distribution, Parameter, Tail, divide, log, log1p, scaled_exp, softplus
 
 
 def _fold(z: Array) -> tuple[Array, Array]:
@@ -89,13 +86,9 @@ class Cauchy(LocationScale):
 class HalfCauchy(Distribution):
     """The law of `|X|` for `X ~ Cauchy(0, scale)`."""
 
-    scale = Parameter(POSITIVE)
+    scale = Parameter(POSITIVE, default=1.0)
 
-    def __init__(self, scale: ArrayLike = 1.0) -> None:
-        super().__init__(scale=scale)
-
-    def _support(self) -> tuple[ArrayLike, ArrayLike]:
-        return 0.0, np.inf
+    _support = half_line
 
     def _log_prob(self, x: Array) -> Array:
         return math.log(2 / math.pi) - _log1p_square(divide(x, self.scale)) - log(self.scale)

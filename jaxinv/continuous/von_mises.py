@@ -1,29 +1,24 @@
 """The von Mises law on one turn of the circle."""
 
 import math
-from collections.abc import Sequence
 
 import jax
 import jax.numpy as jnp
 from jax import Array, lax
 from jax.typing import ArrayLike
 
-from jaxinv._numerics.derivatives import elementwise_root
-from jaxinv._numerics.elementary import LOG_2, divide, exp, expm1, log, sin_cos, sqrt
+from jaxinv._numerics.derivatives import implicit_root
+from jaxinv._numerics.elementary import LOG_2, sin_cos
 from jaxinv._numerics.forward_mode import elementwise
-from jaxinv._numerics.fusion import seam
+from jaxinv._numerics.fusion import anew, stored
 from jaxinv._numerics.precision import by_precision
+from jaxinv._numerics.quadrature import gauss_legendre
 from jaxinv._numerics.root_steps import householder_step
-from jaxinv._numerics.tail import Tail
-from jaxinv._parameters import NON_NEGATIVE, REAL, Parameter
-from jaxinv.continuous import _gauss_rules
-from jaxinv.distribution import Distribution
+from jaxinv.extend import NON_NEGATIVE, REAL, Distribution, Parameter, Tail, divide, exp, expm1, log, sqrt
 from jaxinv.special.normal import normal_quantile
 
-Rule = Sequence[tuple[float, float]]
-
-# A Gauss-Legendre rule and the depth to which it integrates.
-_ROUGH, _SINGLE, _DOUBLE = (_gauss_rules.ROUGH, 3.0), (_gauss_rules.SINGLE, 9.0), (_gauss_rules.DOUBLE, 19.0)
+# The size of a Gauss-Legendre rule, and the depth to which it integrates.
+_ROUGH, _SINGLE, _DOUBLE = (4, 3.0), (14, 9.0), (28, 19.0)
 
 
 class VonMises(Distribution):
@@ -32,9 +27,6 @@ class VonMises(Distribution):
     loc = Parameter(REAL)
     concentration = Parameter(NON_NEGATIVE)
     _is_costly = True
-
-    def __init__(self, loc: ArrayLike, concentration: ArrayLike) -> None:
-        super().__init__(loc=loc, concentration=concentration)
 
     def _support(self) -> tuple[ArrayLike, ArrayLike]:
         return self.loc - math.pi, self.loc + math.pi
@@ -55,7 +47,7 @@ class VonMises(Distribution):
         tail = tail.stored()
         log_area = tail.log_p + _log_total(kappa)
         angle, rest = _solve(*lax.stop_gradient((kappa, log_area, tail)))
-        offset = elementwise_root(jnp.zeros_like(angle), _residual, angle, rest, kappa, log_area)
+        offset = implicit_root(jnp.zeros_like(angle), _residual, angle, rest, kappa, log_area, by_leaf=True)
         return self.loc + tail.sign * _moved(angle, rest, offset)[0]
 
 
@@ -80,7 +72,7 @@ def _log_area(angle: Array, rest: Array, kappa: Array) -> Array:
     return _log_height(angle, kappa) + log(_area_over_height(angle, rest, kappa) * _sharpness(kappa))
 
 
-def _quadrature(angle: Array, rest: Array, kappa: Array, rule: Rule, depth: float) -> Array:
+def _quadrature(angle: Array, rest: Array, kappa: Array, points: int, depth: float) -> Array:
     """The area over the height, out to π or to where the height has fallen by about `exp(-2 depth)`."""
     sin, cos = sin_cos(angle / 2)[0], sin_cos(rest / 2)[0]  # Of the half angle.
     fall = lax.stop_gradient(divide(depth, kappa))
@@ -89,7 +81,7 @@ def _quadrature(angle: Array, rest: Array, kappa: Array, rule: Rule, depth: floa
     span = jnp.where((fall < cos * cos) & (short_span < rest), short_span, rest)
 
     total = jnp.zeros_like(span)
-    for node, weight in rule:
+    for node, weight in gauss_legendre(points):
         step_sin, step_cos = sin_cos(span * (node / 2), largest=node * math.pi / 2)
         drop = step_sin * (2 * sin * cos * step_cos + (cos * cos - sin * sin) * step_sin)
         total += weight * exp(-2 * kappa * drop)
@@ -119,23 +111,23 @@ def _residual(offset: Array, angle: Array, rest: Array, kappa: Array, log_area: 
 
 @jax.jit
 def _solve(kappa: Array, log_area: Array, tail: Tail) -> tuple[Array, Array]:
-    log_area, kappa = seam(log_area, kappa)
+    log_area, kappa = stored(log_area), anew(kappa)
     # For a large κ, 2 √κ sin(angle / 2) is normal. And the rest is at most the area over the least height.
     normal = 2 * _rough_arcsin(jnp.abs(normal_quantile(tail)) / (2 * sqrt(kappa) + 1e-9))
     most = jnp.minimum(exp(log_area + 2 * kappa) / _sharpness(kappa), math.pi)
     rest = jnp.minimum(most, jnp.maximum(math.pi - normal, 2 * lax.rsqrt(kappa)))
     point = _pack(jnp.where(rest == math.pi - normal, normal, math.pi - rest), rest)
     for effort in by_precision(point, [_ROUGH, _SINGLE], [_ROUGH, _SINGLE, _DOUBLE]):
-        point, kappa = seam(point, kappa)
+        point, kappa = stored(point), anew(kappa)
         angle, rest = _unpack(point)
-        ratio, point, kappa = seam(_quadrature(angle, rest, kappa, *effort), point, kappa)
+        ratio, point, kappa = stored(_quadrature(angle, rest, kappa, *effort)), anew(point), anew(kappa)
         angle, rest = _unpack(point)
         point = _pack(*_moved(angle, rest, jnp.clip(_step(angle, rest, kappa, ratio, log_area), -80, 1)))
-    return _unpack(seam(point)[0])
+    return _unpack(stored(point))
 
 
 def _pack(angle: Array, rest: Array) -> Array:
-    """One array carries a point across a seam: the angle, or minus the rest if that is the smaller."""
+    """One array carries a point across a cut: the angle, or minus the rest if that is the smaller."""
     return jnp.where(rest < angle, -jnp.maximum(rest, 8 * jnp.finfo(rest.dtype).tiny), jnp.maximum(angle, 0))
 
 

@@ -8,11 +8,11 @@ import numpy as np
 from jax import Array, lax
 from jax.typing import ArrayLike
 
+from jaxinv._core.parameters import is_concrete
 from jaxinv._numerics.precision import as_real, result_dtype, working_dtype
 from jaxinv._numerics.user_function import UserFunction
-from jaxinv.combinators.base import is_concrete
 
-Support = tuple[ArrayLike, ArrayLike]
+Bounds = tuple[ArrayLike, ArrayLike]
 
 
 def checked_support(owner: str, support: Any) -> tuple[Any, Any]:

@@ -8,21 +8,21 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from jaxinv._numerics.precision import kernel
+from jaxinv._core.parameters import is_concrete
+from jaxinv._numerics.integers import default_int
+from jaxinv._numerics.precision import Values, kernel
 from jaxinv._numerics.user_function import UserFunction
-from jaxinv.combinators.base import is_concrete
 from jaxinv.custom.inputs import (
-    Support,
+    Bounds,
     adopt,
     checked_support,
     checked_tolerance,
     precision_of,
     without_gradient,
 )
-from jaxinv.custom.setups import HostSetup, Setup, Values
+from jaxinv.custom.setups import HostSetup, Setup
 from jaxinv.custom.survey import Survey, floor, survey_points
 from jaxinv.discrete.categorical import Discrete
-from jaxinv.discrete.integers import default_int
 
 
 class TabulatedCounts(Discrete):
@@ -47,7 +47,7 @@ class _Run(NamedTuple):
 
 def from_pmf(
     pmf: Callable[..., Any],
-    support: Support = (0, np.inf),
+    support: Bounds = (0, np.inf),
     *,
     args: Sequence[Any] = (),
     tolerance: float | None = None,
@@ -64,7 +64,7 @@ def from_pmf(
 
 
 def counts_law(
-    owner: str, pmf: Callable[..., Any], support: Support, args: Sequence[Any], tolerance: Any, max_size: Any
+    owner: str, pmf: Callable[..., Any], support: Bounds, args: Sequence[Any], tolerance: Any, max_size: Any
 ) -> TabulatedCounts:
     ends = checked_support(owner, support)
     dtype = precision_of(ends, args)

@@ -1,13 +1,13 @@
 """A user's density or CDF, read as masses: of the ends, and of each cell up to each of its nodes."""
 
-import functools
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.polynomial import chebyshev
 
-from jaxinv.custom.ends import Ends, end_probes, powers
-from jaxinv.custom.setups import Setup, Values
+from jaxinv._numerics.precision import Values
+from jaxinv._numerics.quadrature import chebyshev_nodes, clenshaw_curtis
+from jaxinv._tables.ends import Ends, end_probes, powers
+from jaxinv.custom.setups import Setup
 from jaxinv.custom.survey import Survey, floor, resolution, survey_points, zoom_on_peaks
 
 _SLOWEST_POWER = 2e-3
@@ -36,7 +36,7 @@ class Measure:
     def __init__(self, setup: Setup, support: Values) -> None:
         self.setup, self.support = setup, support
         self.degree = setup.by_precision(5, 7)
-        self.places = setup.array(_chebyshev_places(2 * self.degree))
+        self.places = setup.array(chebyshev_nodes(2 * self.degree))
         self.ray_length = 8192 if setup.adapts else 2048
 
     def read(self, edges: Values) -> Reading:
@@ -160,7 +160,7 @@ class DensityMeasure(Measure):
             beside_pole |= (order < -0.01) & (abs(x - anchor).min(-1) < abs(anchor) * setup.eps**0.5)
 
         def integrals(height: Values) -> Values:
-            rule = setup.array(_integration_rule(height.shape[1] - 1))
+            rule = setup.array(clenshaw_curtis(height.shape[1] - 1))
             # A matrix product may run in reduced precision on an accelerator.
             return width * (height @ rule.T if setup.adapts else (height[:, None, :] * rule).sum(-1))
 
@@ -242,18 +242,6 @@ def scaled_density(xp: Any, values: Values, log_unit: Values, is_log: bool) -> V
     """The density in units of `exp(log_unit)`, from the values of the user's function."""
     half = xp.exp(-log_unit / 2)
     return xp.exp(values - log_unit) if is_log else values * half * half
-
-
-def _chebyshev_places(intervals: int) -> np.ndarray:
-    return np.sin(np.linspace(0, np.pi / 2, intervals + 1)) ** 2
-
-
-@functools.cache
-def _integration_rule(intervals: int) -> np.ndarray:
-    """The matrix from a polynomial's values at Chebyshev's places in [0, 1] to its integrals up to them."""
-    nodes = 2 * _chebyshev_places(intervals) - 1
-    basis = chebyshev.chebint(np.linalg.inv(chebyshev.chebvander(nodes, intervals)), lbnd=-1, scl=0.5)
-    return chebyshev.chebvander(nodes, intervals + 1) @ basis * (nodes > -1)[:, None]
 
 
 _NO_MASS = (

@@ -10,26 +10,27 @@ import numpy as np
 from jax import Array, lax
 from jax.typing import ArrayLike
 
+from jaxinv._core.distribution import Distribution
+from jaxinv._core.parameters import is_concrete
+from jaxinv._core.queries import log_prob_at, support_of
 from jaxinv._numerics.derivatives import implicit_root
 from jaxinv._numerics.elementary import log
-from jaxinv._numerics.precision import as_real, kernel
+from jaxinv._numerics.precision import Values, as_real, kernel
 from jaxinv._numerics.tail import Tail
 from jaxinv._numerics.user_function import UserFunction
-from jaxinv.combinators.base import is_concrete
+from jaxinv._tables.cells import InverseTable
 from jaxinv.custom.inputs import (
-    Support,
+    Bounds,
     adopt,
     checked_support,
     checked_tolerance,
     precision_of,
     without_gradient,
 )
-from jaxinv.custom.inverse_table import InverseTable
 from jaxinv.custom.measures import CdfMeasure, DensityMeasure
 from jaxinv.custom.refinement import Built, build
-from jaxinv.custom.setups import HostSetup, Setup, Values
+from jaxinv.custom.setups import HostSetup, Setup
 from jaxinv.custom.smooth import Formula, Smooth
-from jaxinv.distribution import Distribution
 from jaxinv.sources import Uniforms
 
 WHOLE_LINE = (-np.inf, np.inf)
@@ -68,9 +69,7 @@ class NumericalLaw(Distribution):
         at, formula = x.astype(self.low.dtype), self._formula
         if formula.function is None:
             return self._table.log_density(at).astype(x.dtype)
-        total = implicit_root(
-            lambda law: law._formula.total, lambda total, law: total - law._smooth().total, self
-        )
+        total = implicit_root(formula.total, lambda total, law: total - law._smooth().total, self)
         values = formula.function.slope(at) if formula.kind == "cdf" else formula.function(at)
         logs = values if formula.kind == "logpdf" else log(jnp.where(values > 0, values, 0))
         logs = jnp.where(jnp.isnan(logs), -jnp.inf, logs)
@@ -82,15 +81,15 @@ class NumericalLaw(Distribution):
             return _in_type(lax.stop_gradient(self._table).tail(at), x.dtype)
         p, upper, log_p = lax.stop_gradient(self._table).tail(lax.stop_gradient(at))
         assert log_p is not None
-        growth = implicit_root(lambda *_: jnp.ones_like(p), _growth_residual, self, at, upper)
+        growth = implicit_root(jnp.ones_like(p), _growth_residual, self, at, upper)
         return _in_type(Tail(p * growth, upper, log_p + log(growth)), x.dtype)
 
     def _quantile(self, tail: Tail, with_ends: bool = True) -> Array:
         level = _in_type(tail, self.low.dtype)
         if self._formula.function is None:
             return lax.stop_gradient(self._table).quantile(level, with_ends).astype(tail.p.dtype)
-        look_up = lambda law, level: law._table.quantile(level, with_ends)  # noqa: E731
-        return implicit_root(look_up, _quantile_residual, self, level).astype(tail.p.dtype)
+        x = lax.stop_gradient(self._table).quantile(lax.stop_gradient(level), with_ends)
+        return implicit_root(x, _quantile_residual, self, level).astype(tail.p.dtype)
 
     def _draw(self, uniforms: Uniforms, precision: np.dtype, dtype: np.dtype) -> Array:
         # A wide uniform can go deeper than the narrow ones that a float32 table covers with its cells.
@@ -119,16 +118,16 @@ def _quantile_residual(x: Array, law: NumericalLaw, level: Tail) -> Array:
     """`F(x) - u` in units of the density. A point with no density to move it stays, or moves with its end."""
     frozen, at = lax.stop_gradient((law, x))
     inside = (at > frozen.low) & (at < frozen.high)
-    log_density = frozen._log_prob(frozen._harmless_outside(inside, at))
+    log_density = log_prob_at(frozen, at)
     free = inside & (jnp.abs(log_density) < -0.9 * np.log(jnp.finfo(x.dtype).tiny).item())
-    p = law._smooth().probability(frozen._harmless_outside(free, x), level.upper)
+    p = law._smooth().probability(support_of(frozen).harmless_outside(free, x), level.upper)
     end = jnp.where(at <= frozen.low, law.low, jnp.where(at >= frozen.high, law.high, 0))
     return jnp.where(free, (p - level.p) * jnp.exp(-jnp.where(free, log_density, 0)), x - end)
 
 
 def from_pdf(
     pdf: Callable[..., Any],
-    support: Support = WHOLE_LINE,
+    support: Bounds = WHOLE_LINE,
     *,
     args: Sequence[Any] = (),
     points: ArrayLike | Sequence[ArrayLike] = (),
@@ -152,7 +151,7 @@ def from_pdf(
 
 def from_logpdf(
     logpdf: Callable[..., Any],
-    support: Support = WHOLE_LINE,
+    support: Bounds = WHOLE_LINE,
     *,
     args: Sequence[Any] = (),
     points: ArrayLike | Sequence[ArrayLike] = (),
@@ -165,7 +164,7 @@ def from_logpdf(
 
 def from_cdf(
     cdf: Callable[..., Any],
-    support: Support = WHOLE_LINE,
+    support: Bounds = WHOLE_LINE,
     *,
     args: Sequence[Any] = (),
     points: ArrayLike | Sequence[ArrayLike] = (),
@@ -180,7 +179,7 @@ def numerical_law(
     owner: str,
     kind: str,
     function: Callable[..., Any],
-    support: Support,
+    support: Bounds,
     args: Sequence[Any],
     points: Any,
     tolerance: float | None,
@@ -229,11 +228,6 @@ def _tabulate(setup: Setup, kind: str, place: list[Values], tolerance: float, ma
 
 @kernel("kind", "dtype", "tolerance", "max_cells")
 def _tabulate_traced(
-    function: UserFunction,
-    place: list[Array],
-    kind: str,
-    dtype: np.dtype,
-    tolerance: float,
-    max_cells: int,
+    function: UserFunction, place: list[Array], kind: str, dtype: np.dtype, tolerance: float, max_cells: int
 ) -> Built:
     return _tabulate(Setup("", function, dtype), kind, place, tolerance, max_cells)

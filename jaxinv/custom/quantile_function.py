@@ -9,17 +9,18 @@ import numpy as np
 from jax import Array, lax
 from jax.typing import ArrayLike
 
+from jaxinv._core.distribution import Distribution
+from jaxinv._core.parameters import is_concrete
+from jaxinv._core.queries import quantile_at
 from jaxinv._numerics.bracketing import Probe, smallest_root
 from jaxinv._numerics.derivatives import implicit_root
 from jaxinv._numerics.elementary import log
-from jaxinv._numerics.precision import kernel
+from jaxinv._numerics.precision import Values, kernel
 from jaxinv._numerics.tail import Tail
 from jaxinv._numerics.user_function import UserFunction
-from jaxinv.combinators.base import is_concrete
 from jaxinv.custom.inputs import adopt, numpy_only, precision_of, without_gradient
 from jaxinv.custom.numerical import numerical_law
-from jaxinv.custom.setups import HostSetup, Setup, Values
-from jaxinv.distribution import Distribution
+from jaxinv.custom.setups import HostSetup, Setup
 
 _CHECKED_STEPS = 1024
 
@@ -68,7 +69,8 @@ class QuantileLaw(Distribution):
 
     def _tail(self, x: Array) -> Tail:
         upper = x >= self.quantile(jnp.asarray(0.5, x.dtype))
-        return Tail(implicit_root(_level_of, _level_residual, self, x, upper), upper)
+        p = _level_of(*lax.stop_gradient((self, x)), upper)
+        return Tail(implicit_root(p, _level_residual, self, x, upper), upper)
 
     def _log_prob(self, x: Array) -> Array:
         p, upper, _ = self._tail(x)
@@ -82,12 +84,12 @@ class QuantileLaw(Distribution):
 
 
 def _point_and_slope(law: QuantileLaw, p: Array, upper: Array) -> tuple[Array, Array]:
-    return jax.jvp(lambda p: law._quantile(Tail(p, upper)), (p,), (jnp.ones_like(p),))
+    return jax.jvp(lambda p: quantile_at(law, Tail(p, upper)), (p,), (jnp.ones_like(p),))
 
 
 def _level_of(law: QuantileLaw, x: Array, upper: Array) -> Array:
     def probe(p: Array) -> Probe:
-        passed = (law._quantile(Tail(p, upper)) > x) != upper
+        passed = (quantile_at(law, Tail(p, upper)) > x) != upper
         return Probe(jnp.where(passed, 1, -1).astype(p.dtype), jnp.zeros_like(p), jnp.zeros_like(p))
 
     return smallest_root(probe, jnp.zeros_like(x), jnp.full_like(x, 0.5))
@@ -96,7 +98,7 @@ def _level_of(law: QuantileLaw, x: Array, upper: Array) -> Array:
 def _level_residual(p: Array, law: QuantileLaw, x: Array, upper: Array) -> Array:
     slope = jnp.abs(_point_and_slope(*lax.stop_gradient((law, p)), upper)[1])
     free = (slope > 0) & (slope < jnp.inf)
-    return jnp.where(free, law._quantile(Tail(jnp.where(free, p, 0.25), upper)) - x, p)
+    return jnp.where(free, quantile_at(law, Tail(jnp.where(free, p, 0.25), upper)) - x, p)
 
 
 def from_icdf(

@@ -8,9 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from jaxinv._numerics.polynomials import polynomial
-from jaxinv.custom.inverse_table import InverseTable
+from jaxinv._numerics.precision import Values
+from jaxinv._tables.cells import BUCKETS, InverseTable, bucket
+from jaxinv._tables.ends import Ends
 from jaxinv.custom.measures import Measure
-from jaxinv.custom.setups import Values
+from jaxinv.custom.setups import Setup
 from jaxinv.custom.survey import floor
 
 _PIECES = 4
@@ -71,7 +73,7 @@ def build(measure: Measure, tolerance: float, max_cells: int) -> Built:
 
     sound = measure.sound & cells.sound & fits & setup.require(u_error <= tolerance, explain)
     ends = measure.ends._replace(mass=measure.ends.mass / cells.total)
-    table = InverseTable.of(setup, cells.edges, cells.masses / cells.total, cells.coefficients, ends)
+    table = _table(setup, cells.edges, cells.masses / cells.total, cells.coefficients, ends)
     return Built(table, u_error, sound, cells.total, measure.log_unit, measure.median)
 
 
@@ -147,3 +149,26 @@ def _split(measure: Measure, edges: Values, urgency: Values, max_cells: int) -> 
         splits[:, None], start + (end - start) * setup.array(np.arange(1, _PIECES) / _PIECES), end
     )
     return setup.distinct(xp.concatenate([edges, added.ravel()]), max_cells + 1), splits.sum()
+
+
+def _table(setup: Setup, edges: Values, masses: Values, coefficients: Values, ends: Ends) -> InverseTable:
+    xp = setup.xp
+    # Sizes that are powers of two let tables share compiled kernels.
+    padding = (0, 2 ** (len(masses) - 1).bit_length() - len(masses) if setup.adapts else 0)
+    edges, masses = xp.pad(edges, padding, mode="edge"), xp.pad(masses, padding)
+    coefficients = xp.pad(coefficients, ((0, 0), padding), mode="edge")
+    below, above = setup.running_sum(masses), setup.running_sum(masses[::-1])[::-1]
+    levels = xp.concatenate([-(above + ends.mass[1]), below + ends.mass[0]])
+    if not setup.adapts:
+        return InverseTable(
+            edges, masses, coefficients, ends, levels, None, len(levels), draws_reach_ends=True
+        )
+    buckets = bucket(np, abs(levels), np.arange(len(levels)) < len(edges))
+    guide = np.searchsorted(buckets, np.arange(2 * BUCKETS + 1)).astype(np.uint32)
+    # No search has to pass a level beyond the median, or the padding, which repeats the upper end's.
+    searched = (abs(levels) <= 0.51) & (levels != -ends.mass[1])
+    crowd = np.bincount(buckets[searched], minlength=1).max()
+    reach_ends = bool(ends.mass.max() > setup.by_precision(2.0**-33, 2.0**-65))
+    return InverseTable(
+        edges, masses, coefficients, ends, levels, guide, 2 ** int(crowd).bit_length(), reach_ends
+    )

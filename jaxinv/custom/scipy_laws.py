@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from jaxinv._core.distribution import Distribution
 from jaxinv.custom.inputs import checked_tolerance, numpy_only
 from jaxinv.custom.mass_function import counts_law
 from jaxinv.custom.numerical import numerical_law
 from jaxinv.discrete.categorical import Discrete
-from jaxinv.distribution import Distribution
 
 _OWNER = "from_scipy"
 

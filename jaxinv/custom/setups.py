@@ -14,11 +14,8 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from jaxinv._numerics.precision import kernel
+from jaxinv._numerics.precision import Values, kernel
 from jaxinv._numerics.user_function import UserFunction
-
-Values = Any
-"""A NumPy array on the host, and a JAX array under a trace."""
 
 _CHUNK = 4096
 _QUIET_SECONDS = 2.0

@@ -12,10 +12,12 @@ import numpy as np
 from jax import Array, lax
 
 from jaxinv._numerics.elementary import divide
-from jaxinv._numerics.search import pick
+from jaxinv._numerics.precision import by_precision
+from jaxinv._numerics.quadrature import gauss_legendre
 from jaxinv._numerics.user_function import UserFunction
-from jaxinv.custom.ends import Ends, end_probes, powers
-from jaxinv.custom.inverse_table import InverseTable
+from jaxinv._tables.cells import InverseTable
+from jaxinv._tables.ends import Ends, end_probes, powers
+from jaxinv._tables.search import pick
 from jaxinv.custom.measures import scaled_density
 
 
@@ -85,10 +87,10 @@ class Smooth:
         return jnp.where(live, scaled_density(jnp, values, self.found.log_unit, self.kind == "logpdf"), 0)
 
     def _integral(self, start: Array, stop: Array, live: Array) -> Array:
-        nodes, weights = np.polynomial.legendre.leggauss(8 if start.dtype == np.float64 else 5)
-        nodes, weights = (a.astype(start.dtype).reshape(-1, *(1,) * start.ndim) for a in (nodes, weights))
-        half = jnp.where(live, stop - start, 0) / 2
-        return (weights * half * self._height(start + half * (1 + nodes), live)).sum(0)
+        rule = np.array(gauss_legendre(by_precision(start, 5, 8)), start.dtype)
+        nodes, weights = rule.T.reshape(2, -1, *(1,) * start.ndim)
+        width = jnp.where(live, stop - start, 0)
+        return (weights * width * self._height(start + width * nodes, live)).sum(0)
 
     def _ends(self, anchor: Array, probes: Array) -> Ends:
         found = self.table.ends

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jaxinv.custom.setups import Setup, Values
+from jaxinv._numerics.precision import Values
+from jaxinv.custom.setups import Setup
 
 _ZOOM = 8
 
@@ -121,6 +122,6 @@ class Survey(NamedTuple):
         deep = np.exp(np.arange(math.log(floor(setup)) + 1, -math.log(2 * steps), 1.5))
         shares = setup.array(np.concatenate([deep, np.arange(1, steps + 1) / (2 * steps)]))
         sides = [self.leaving(setup, shares, upper) for upper in (False, True)]
-        # Two edges one step of the survey apart would make a useless sliver at the median.
+        # Two edges one step of the survey apart would make a needlessly thin cell at the median.
         edges = setup.xp.concatenate([cuts, sides[0], sides[1][:-1], landmarks])
         return setup.xp.clip(edges, cuts[0], cuts[1])

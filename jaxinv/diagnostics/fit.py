@@ -8,8 +8,8 @@ import jax.numpy as jnp
 import numpy as np
 from jax.typing import ArrayLike
 
+from jaxinv._core.distribution import Distribution
 from jaxinv._numerics.precision import as_real
-from jaxinv.distribution import Distribution
 
 
 class GoodnessOfFit(NamedTuple):

@@ -3,9 +3,7 @@
 from jaxinv.discrete.bernoulli import Bernoulli
 from jaxinv.discrete.binomial import Binomial
 from jaxinv.discrete.categorical import Categorical, Discrete
-from jaxinv.discrete.empirical import Empirical
 from jaxinv.discrete.geometric import Geometric
-from jaxinv.discrete.histogram import Histogram, PiecewiseLinear
 from jaxinv.discrete.negative_binomial import NegativeBinomial
 from jaxinv.discrete.poisson import Poisson
 from jaxinv.discrete.uniform import DiscreteUniform
@@ -16,10 +14,7 @@ __all__ = [
     "Categorical",
     "Discrete",
     "DiscreteUniform",
-    "Empirical",
     "Geometric",
-    "Histogram",
     "NegativeBinomial",
-    "PiecewiseLinear",
     "Poisson",
 ]

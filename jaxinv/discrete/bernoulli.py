@@ -6,9 +6,8 @@ from jax import Array
 from jax.typing import ArrayLike
 
 from jaxinv._numerics.elementary import log_near_one
-from jaxinv._numerics.tail import Tail
-from jaxinv._parameters import PROBABILITY, Parameter
 from jaxinv.discrete.count import CountLaw, Position
+from jaxinv.extend import PROBABILITY, Parameter, Tail
 from jaxinv.sources import Uniforms
 
 
@@ -17,9 +16,6 @@ class Bernoulli(CountLaw):
 
     p = Parameter(PROBABILITY)
     _slack = 0
-
-    def __init__(self, p: ArrayLike) -> None:
-        super().__init__(p=p)
 
     def _support(self) -> tuple[ArrayLike, ArrayLike]:
         return (self.p == 1).astype(self.p.dtype), (self.p > 0).astype(self.p.dtype)
@@ -37,7 +33,3 @@ class Bernoulli(CountLaw):
         tail = uniforms.tail(precision)
         # A uniform is never ½, though it can round to it from either side.
         return jnp.where(tail.upper, (tail.p < self.p) | (self.p == 0.5), tail.p > 1 - self.p)
-
-    def _finish(self, result: Array, dtype: np.dtype) -> Array:
-        # A bool has no value to spare for a bad `p`, and -1 would read as success.
-        return result if dtype == np.bool_ else super()._finish(result, dtype)

@@ -8,22 +8,20 @@ import numpy as np
 from jax import Array
 from jax.typing import ArrayLike
 
+from jaxinv._core.parameters import TRIALS
+from jaxinv._core.pytree import replace
 from jaxinv._numerics.elementary import log_near_one
+from jaxinv._numerics.integers import keep_digits, rounding_error, whole_sum
 from jaxinv._numerics.pairs import Pair, two_product, two_sum
-from jaxinv._numerics.tail import Tail
-from jaxinv._parameters import PROBABILITY, Domain, Parameter
-from jaxinv.discrete.count import Position
-from jaxinv.discrete.integers import keep_digits, rounding_error, whole_sum
+from jaxinv.discrete.count import CountLaw, Position
 from jaxinv.discrete.saddlepoint import Family, poisson_deviance, saddlepoint_position
-from jaxinv.discrete.window import WindowedCountLaw
+from jaxinv.extend import PROBABILITY, Parameter, Tail
 from jaxinv.sources import Uniforms
 from jaxinv.special.beta import beta_tail
 from jaxinv.special.beta_kernel import binomial_log_kernel
 
-TRIALS = Domain("a whole number, 0 or more", low=0, includes_low=True, whole=True)
 
-
-class Binomial(WindowedCountLaw):
+class Binomial(CountLaw):
     """The law of the number of successes in `n` trials, each with probability `p`.
 
     Give an `n` beyond 2^24 as an integer, and float32 draws honour every digit of it.
@@ -39,7 +37,7 @@ class Binomial(WindowedCountLaw):
     def _cast(self, precision: np.dtype) -> Self:
         law = super()._cast(precision)
         is_integer = jnp.issubdtype(jnp.result_type(self.n), jnp.integer)
-        return law._with(_n_error=rounding_error(jnp.asarray(self.n), law.n)) if is_integer else law
+        return replace(law, _n_error=rounding_error(jnp.asarray(self.n), law.n)) if is_integer else law
 
     def _support(self) -> tuple[ArrayLike, ArrayLike]:
         return jnp.where(self.p == 1, self.n, 0), jnp.where(self.p == 0, 0, self.n)
@@ -75,7 +73,7 @@ class Binomial(WindowedCountLaw):
             offset = jnp.where(mirrored, error + self._n_error - offset, offset)
             return whole_sum(jnp.where(mirrored, rest, base), offset, dtype)
 
-        rarer = self._with(p=jnp.where(mirrored, 1 - self.p, self.p))
+        rarer = replace(self, p=jnp.where(mirrored, 1 - self.p, self.p))
         uniforms = jax.tree.map(lambda word: jnp.where(mirrored, ~word, word), uniforms)
         return rarer._draw_into(finish, uniforms, precision)
 

@@ -7,15 +7,18 @@ import numpy as np
 from jax import Array, lax
 from jax.typing import ArrayLike
 
+from jaxinv._core.checks import check_finite, check_weights, require_alike, require_entries
+from jaxinv._core.queries import or_end
+from jaxinv._numerics.integers import as_number, default_int, saturate
+from jaxinv._numerics.levels import forgiving_tail
 from jaxinv._numerics.precision import as_real, kernel, result_dtype
-from jaxinv._numerics.search import count_up_to, pick
-from jaxinv._numerics.tail import Tail
 from jaxinv._numerics.wide import Wide
-from jaxinv.discrete.integers import as_number, default_int, saturate
-from jaxinv.discrete.levels import forgiving_tail
-from jaxinv.discrete.table import Table, TableLaw
-from jaxinv.discrete.tally import draw_class, tally
-from jaxinv.discrete.weights import Weights, check_finite, check_weights, require_alike, require_entries
+from jaxinv._tables.classes import ClassTable
+from jaxinv._tables.search import count_up_to, pick
+from jaxinv._tables.thresholds import draw_class, tally
+from jaxinv._tables.weights import Weights
+from jaxinv.discrete.table import TableLaw
+from jaxinv.extend import Tail
 from jaxinv.sources import Uniforms
 
 
@@ -57,7 +60,7 @@ class FiniteLaw(TableLaw):
         return self._real_point(self._table.search(tail))
 
     def _invert(self, level: Array, upper: bool, log: bool) -> Array:
-        return self._quantile_anywhere(forgiving_tail(level, upper, log))
+        return or_end(self, self._quantile, forgiving_tail(level, upper, log))
 
     def _draw(self, uniforms: Uniforms, precision: np.dtype, dtype: np.dtype) -> Array:
         return saturate(self._point(draw_class(self._tally, uniforms)), dtype)
@@ -131,7 +134,7 @@ def weighted_points(owner: str, names: tuple[str, str], values: Any, weights: An
 
 
 def _attributes(weights: Weights) -> dict[str, Any]:
-    return {"_table": Table.of(weights), "_tally": tally(weights.linear)}
+    return {"_table": ClassTable.of(weights), "_tally": tally(weights.linear)}
 
 
 @kernel("are_logits")

@@ -1,5 +1,7 @@
 """The base of laws on a run of consecutive integers."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import ClassVar, NamedTuple
 
 import jax
@@ -7,12 +9,15 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from jaxinv._numerics.fusion import seam
+from jaxinv._core.pytree import is_valid
+from jaxinv._core.queries import or_end, tail_at
+from jaxinv._core.support import Support
+from jaxinv._numerics.fusion import stored
+from jaxinv._numerics.integers import default_int, whole_sum
+from jaxinv._numerics.levels import forgiving_tail, reaches
 from jaxinv._numerics.pairs import Pair
-from jaxinv._numerics.tail import Tail
-from jaxinv.discrete.integers import default_int, whole_sum
-from jaxinv.discrete.levels import forgiving_tail, reaches
-from jaxinv.distribution import Distribution
+from jaxinv._tables.counts import list_counts, repays_a_list
+from jaxinv.extend import Distribution, Tail
 from jaxinv.sources import Uniforms
 
 
@@ -55,6 +60,13 @@ class CountLaw(Distribution):
         """`drawn` promises a tail of 2^-65 or more, which takes less work."""
         raise NotImplementedError
 
+    def _mean_and_variance(self) -> Pair | None:
+        """Given by a family whose CDF is costly enough to list when many draws share their parameters."""
+        return None
+
+    def _describe_support(self) -> Support:
+        return super()._describe_support()._replace(find_hull=None)
+
     def _log_prob(self, x: Array) -> Array:
         k = jnp.floor(x)
         return jnp.where(k == x, self._log_mass(k), -jnp.inf)
@@ -64,7 +76,7 @@ class CountLaw(Distribution):
 
     def _quantile(self, tail: Tail) -> Array:
         law, tail = lax.stop_gradient((self, tail))
-        return seam(law._settle(law._position(tail, drawn=False), tail))[0]
+        return stored(law._settle(law._position(tail, drawn=False), tail))
 
     def _settle(self, position: Position, tail: Tail) -> Array:
         low, high = self._support()
@@ -73,13 +85,27 @@ class CountLaw(Distribution):
 
     def _invert(self, level: Array, upper: bool, log: bool) -> Array:
         # Near 1 many counts share one rounded CDF. The level's rounding may claim one step and no more.
-        exact = Tail.of_log(level, upper) if log else Tail.of(level, upper)
+        exact = Tail.of_level(level, upper, log)
         both = jax.tree.map(lambda *x: jnp.stack(x), exact, forgiving_tail(level, upper, log, self._slack))
-        strict, lenient = lax.map(self._quantile_anywhere, both)
+        strict, lenient = lax.map(partial(or_end, self, self._quantile), both)
         return jnp.where(strict - lenient <= 1, lenient, strict)
 
     def _draw(self, uniforms: Uniforms, precision: np.dtype, dtype: np.dtype) -> Array:
-        return whole_sum(*lax.stop_gradient(self)._count(uniforms, precision), dtype)
+        return self._draw_into(lambda base, offset: whole_sum(base, offset, dtype), uniforms, precision)
+
+    def _draw_into(self, finish: Callable[..., Array], uniforms: Uniforms, precision: np.dtype) -> Array:
+        """`finish(base, offset)` for each count. It runs inside the branch, which then stores one array."""
+        law = lax.stop_gradient(self)
+
+        def direct(uniforms: Uniforms) -> Array:
+            return finish(*law._count(uniforms, precision))
+
+        moments = law._mean_and_variance()
+        if moments is None or not repays_a_list(uniforms.high.size, law.batch_shape):
+            return direct(uniforms)
+        start, search, serves = list_counts(partial(tail_at, law), *moments, uniforms.width)
+        listed = lambda uniforms: finish(start, search(uniforms.tail(precision)))  # noqa: E731
+        return lax.cond(jnp.all(serves | ~is_valid(law)), listed, direct, uniforms)
 
     def _count(self, uniforms: Uniforms, precision: np.dtype) -> Pair:
         """A draw as the sum of two whole floats."""
@@ -91,4 +117,4 @@ class CountLaw(Distribution):
             position.sharp, jnp.ceil(position.offset), self._settle(position, tail) - position.base
         )
         # Without the cut, a caller that reads the draw twice, as a `scan` does, shatters the whole kernel.
-        return position.base, seam(offset)[0]
+        return position.base, stored(offset)

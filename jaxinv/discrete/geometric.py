@@ -5,23 +5,17 @@ import numpy as np
 from jax import Array
 from jax.typing import ArrayLike
 
+from jaxinv._core.parameters import POSSIBLE
 from jaxinv._numerics import pairs
-from jaxinv._numerics.elementary import log, log1p, log1pmx
-from jaxinv._numerics.tail import Tail
-from jaxinv._parameters import Domain, Parameter
 from jaxinv.discrete.count import CountLaw, Position
+from jaxinv.extend import Parameter, Tail, log, log1p, log1pmx
 from jaxinv.sources import Uniforms
-
-POSSIBLE = Domain("in (0, 1]", low=0, high=1, includes_high=True)
 
 
 class Geometric(CountLaw):
     """The law of the number of trials up to and including the first success, which has probability `p`."""
 
     p = Parameter(POSSIBLE)
-
-    def __init__(self, p: ArrayLike) -> None:
-        super().__init__(p=p)
 
     def _support(self) -> tuple[ArrayLike, ArrayLike]:
         return 1.0, jnp.where(self.p < 1, jnp.inf, 1)

@@ -5,18 +5,16 @@ import numpy as np
 from jax import Array, lax
 from jax.typing import ArrayLike
 
-from jaxinv._numerics.elementary import divide, exp, log1p, log_ratio
-from jaxinv._numerics.fusion import after, seam
+from jaxinv._core.parameters import POSSIBLE
+from jaxinv._core.pytree import replace
+from jaxinv._numerics.elementary import binade
+from jaxinv._numerics.fusion import after, stored
 from jaxinv._numerics.pairs import Pair, two_product, two_sum
 from jaxinv._numerics.precision import by_precision
-from jaxinv._numerics.tail import Tail
-from jaxinv._parameters import POSITIVE, Parameter
 from jaxinv.discrete.binomial import log_binomial_term
-from jaxinv.discrete.count import Position
-from jaxinv.discrete.geometric import POSSIBLE
+from jaxinv.discrete.count import CountLaw, Position
 from jaxinv.discrete.saddlepoint import Family, poisson_deviance, saddlepoint_position, sharp_variance
-from jaxinv.discrete.weights import binade
-from jaxinv.discrete.window import WindowedCountLaw
+from jaxinv.extend import POSITIVE, Parameter, Tail, divide, exp, log1p, log_ratio
 from jaxinv.sources import Uniforms
 from jaxinv.special.beta import beta_tail, evaluate, full_effort, takes_upper
 from jaxinv.special.beta_kernel import log_remainder
@@ -24,7 +22,7 @@ from jaxinv.special.gamma_inverse import gamma_quantile
 from jaxinv.special.proportion import Proportion
 
 
-class NegativeBinomial(WindowedCountLaw):
+class NegativeBinomial(CountLaw):
     """The law of the number of failures before the `n`-th success, in trials with success probability `p`.
 
     `n` need not be whole. The mean is `n (1 - p) / p`.
@@ -32,9 +30,6 @@ class NegativeBinomial(WindowedCountLaw):
 
     n = Parameter(POSITIVE)
     p = Parameter(POSSIBLE)
-
-    def __init__(self, n: ArrayLike, p: ArrayLike) -> None:
-        super().__init__(n=n, p=p)
 
     def _support(self) -> tuple[ArrayLike, ArrayLike]:
         return 0.0, jnp.where(self.p < 1, jnp.inf, 0)
@@ -59,7 +54,7 @@ class NegativeBinomial(WindowedCountLaw):
         def step(pair: Pair, _: None) -> tuple[Pair, None]:
             k = pair[0] + jnp.ceil(pair[1])
             # Tied to the count, the terms that the steps have in common are computed again and not stored.
-            law = self._with(n=after(self.n, k), p=after(self.p, k))
+            law = replace(self, n=after(self.n, k), p=after(self.p, k))
             return law._secant(k, tail._replace(p=after(tail.p, k))), None
 
         first = (jnp.ceil(start), jnp.zeros_like(start))
@@ -118,5 +113,5 @@ class NegativeBinomial(WindowedCountLaw):
         mass_over_tail = divide(
             slope * exp(log_taken - log_tail), jnp.where(tail.upper, (a + k) * point.y, k)
         )
-        (offset,) = seam(tail.sign * (log_tail - tail.log_p) / log1p(mass_over_tail))
+        offset = stored(tail.sign * (log_tail - tail.log_p) / log1p(mass_over_tail))
         return end, jnp.where(jnp.isfinite(offset), offset, 0)

@@ -5,21 +5,16 @@ from jax import Array
 from jax.typing import ArrayLike
 
 from jaxinv._numerics.pairs import Pair
-from jaxinv._numerics.tail import Tail
-from jaxinv._parameters import NON_NEGATIVE, Parameter
-from jaxinv.discrete.count import Position
+from jaxinv.discrete.count import CountLaw, Position
 from jaxinv.discrete.saddlepoint import Family, poisson_deviance, saddlepoint_position
-from jaxinv.discrete.window import WindowedCountLaw
+from jaxinv.extend import NON_NEGATIVE, Parameter, Tail
 from jaxinv.special.gamma import gamma_log_kernel, gamma_tail
 
 
-class Poisson(WindowedCountLaw):
+class Poisson(CountLaw):
     """The law of the number of events that come at random with mean `rate`."""
 
     rate = Parameter(NON_NEGATIVE)
-
-    def __init__(self, rate: ArrayLike) -> None:
-        super().__init__(rate=rate)
 
     def _support(self) -> tuple[ArrayLike, ArrayLike]:
         return 0.0, jnp.where(self.rate > 0, jnp.inf, 0)

@@ -11,12 +11,12 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jax import Array, lax
 
-from jaxinv._numerics.elementary import divide, log, log_minus_excess, log_near_one, sqrt
-from jaxinv._numerics.fusion import seam
+from jaxinv._numerics.elementary import log_minus_excess, log_near_one
+from jaxinv._numerics.fusion import stored
 from jaxinv._numerics.pairs import Pair
 from jaxinv._numerics.precision import by_precision
-from jaxinv._numerics.tail import Tail
 from jaxinv.discrete.count import Position
+from jaxinv.extend import Tail, divide, log, sqrt
 from jaxinv.special.normal import normal_quantile
 
 _MARGIN = 0.05
@@ -75,7 +75,7 @@ def saddlepoint_position(family: Family, tail: Tail, steps: int) -> Position:
     base = jnp.floor(mean)
     offset = (distance - correction) + ((mean - base) + mean_error - 0.5)
     certain = family.variance == 0
-    (offset,) = seam(jnp.where(certain, 0, offset))
+    offset = stored(jnp.where(certain, 0, offset))
     y = base + offset + 0.5
     sharp = y * (1 + family.curvature * y) > sharp_variance(y)
     return Position(base, offset, sharp & ~certain)

@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from jaxinv._core.distribution import Distribution
 from jaxinv._extras import import_extra
-from jaxinv.distribution import Distribution
 
 __all__ = ["to_numpyro"]
 

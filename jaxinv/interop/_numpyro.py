@@ -12,7 +12,7 @@ from jax import Array
 from jax.typing import ArrayLike
 from numpyro.distributions.batch_util import promote_batch_shape
 
-from jaxinv.distribution import Distribution
+from jaxinv._core.distribution import Distribution
 from jaxinv.interop._numpyro_support import between, known_ends, support_constraint
 from jaxinv.sources.uniforms import Shape
 

@@ -8,14 +8,16 @@ import numpy as np
 from jax import Array
 from numpyro.distributions import constraints, transforms
 
+from jaxinv._core.distribution import Distribution
+from jaxinv._core.pytree import cast
+from jaxinv._core.queries import support_of
 from jaxinv._numerics.precision import result_dtype, standard_promotion, working_dtype
-from jaxinv.distribution import Distribution
 
 
 def known_ends(law: Distribution) -> tuple[np.ndarray, np.ndarray] | None:
     """The ends of the support, unless they depend on a traced parameter."""
     with jax.ensure_compile_time_eval(), standard_promotion():
-        ends = law._cast(working_dtype(result_dtype(law)))._support()
+        ends = support_of(cast(law, working_dtype(result_dtype(law)))).ends()
     if any(isinstance(end, jax.core.Tracer) for end in ends):
         return None
     low, high = np.broadcast_arrays(*map(np.asarray, ends))

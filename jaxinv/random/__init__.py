@@ -20,135 +20,48 @@ from jax.random import (
     wrap_key_data,
 )
 
-from jaxinv.random.choices import categorical, choice, discrete, discrete_uniform, randint
-from jaxinv.random.classic import box_muller, composition, rejection
-from jaxinv.random.closed_form import (
-    cauchy,
-    exponential,
-    gumbel,
-    laplace,
-    logistic,
-    lognormal,
-    normal,
-    pareto,
-    rayleigh,
-    triangular,
-    truncated_normal,
-    uniform,
-    weibull_min,
+from jaxinv.random import (
+    beta_family,
+    choices,
+    classic,
+    closed_form,
+    counts,
+    gamma_family,
+    multivariate,
+    normal_family,
+    simplex,
 )
-from jaxinv.random.counts import (
-    bernoulli,
-    binomial,
-    geometric,
-    multinomial,
-    negative_binomial,
-    poisson,
-    rademacher,
-)
-from jaxinv.random.dirichlet import dirichlet
-from jaxinv.random.more_families import (
-    beta_prime,
-    chi,
-    generalized_extreme_value,
-    generalized_pareto,
-    gompertz,
-    half_cauchy,
-    half_normal,
-    inverse_gamma,
-    inverse_gaussian,
-    kumaraswamy,
-    levy,
-    log_uniform,
-    nakagami,
-    power_law,
-    von_mises,
-)
-from jaxinv.random.multivariate import multivariate_normal
-from jaxinv.random.newton import (
-    beta,
-    chisquare,
-    double_sided_maxwell,
-    f,
-    gamma,
-    generalized_normal,
-    loggamma,
-    maxwell,
-    t,
-    wald,
-)
+from jaxinv.random.beta_family import *  # noqa: F403
+from jaxinv.random.choices import *  # noqa: F403
+from jaxinv.random.classic import *  # noqa: F403
+from jaxinv.random.closed_form import *  # noqa: F403
+from jaxinv.random.counts import *  # noqa: F403
+from jaxinv.random.gamma_family import *  # noqa: F403
+from jaxinv.random.multivariate import *  # noqa: F403
+from jaxinv.random.normal_family import *  # noqa: F403
+from jaxinv.random.simplex import *  # noqa: F403
 
 __all__ = [
     "PRNGKey",
-    "ball",
-    "bernoulli",
-    "beta",
-    "beta_prime",
-    "binomial",
-    "bits",
-    "box_muller",
-    "categorical",
-    "cauchy",
-    "chi",
-    "chisquare",
-    "choice",
     "clone",
-    "composition",
-    "dirichlet",
-    "discrete",
-    "discrete_uniform",
-    "double_sided_maxwell",
-    "exponential",
-    "f",
     "fold_in",
-    "gamma",
-    "generalized_extreme_value",
-    "generalized_normal",
-    "generalized_pareto",
-    "geometric",
-    "gompertz",
-    "gumbel",
-    "half_cauchy",
-    "half_normal",
-    "inverse_gamma",
-    "inverse_gaussian",
     "key",
     "key_data",
     "key_dtype",
     "key_impl",
-    "kumaraswamy",
-    "laplace",
-    "levy",
-    "log_uniform",
-    "loggamma",
-    "logistic",
-    "lognormal",
-    "maxwell",
-    "multinomial",
-    "multivariate_normal",
-    "nakagami",
-    "negative_binomial",
-    "normal",
-    "orthogonal",
-    "pareto",
-    "permutation",
-    "poisson",
-    "power_law",
-    "rademacher",
-    "randint",
-    "random_gamma_p",
-    "rayleigh",
-    "rejection",
     "split",
-    "t",
-    "triangular",
-    "truncated_normal",
-    "uniform",
-    "von_mises",
-    "wald",
-    "weibull_min",
     "wrap_key_data",
 ]
+__all__ += ["ball", "bits", "orthogonal", "permutation", "random_gamma_p"]
+__all__ += beta_family.__all__
+__all__ += choices.__all__
+__all__ += classic.__all__
+__all__ += closed_form.__all__
+__all__ += counts.__all__
+__all__ += gamma_family.__all__
+__all__ += multivariate.__all__
+__all__ += normal_family.__all__
+__all__ += simplex.__all__
 
 with contextlib.suppress(ImportError):  # The type of a key, which JAX 0.10 does not name.
     from jax.random import Key as Key  # type: ignore[attr-defined]

@@ -1,69 +1,108 @@
 """What every key-first sampler shares: `jax.random`'s rules for shapes, dtypes, modes and sharding."""
 
-from collections.abc import Sequence
+import functools
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jax import Array
+from jax import Array, lax
 from jax.typing import ArrayLike, DTypeLike
 
-from jaxinv._numerics.precision import kernel, standard_promotion
-from jaxinv._numerics.sharding import OutSharding, batch_like, sharded
-from jaxinv.distribution import Distribution, as_shape, draw
-from jaxinv.sources import Source, deep, iid
+from jaxinv._core.distribution import Distribution
+from jaxinv._core.parameters import Domain, Parameter, Relation
+from jaxinv._core.pytree import Parametrised, cast, is_valid, marked, unchecked
+from jaxinv._core.sampling import ShapeLike, as_shape, compiled_draw, draw, float_type, from_uniforms
+from jaxinv._numerics.precision import standard_promotion, working_dtype
+from jaxinv._numerics.sharding import OutSharding
+from jaxinv.sources import Source, Uniforms, deep, iid
 from jaxinv.sources.independent import typed_key
 from jaxinv.sources.uniforms import Shape
 
-ShapeLike = int | Sequence[int]
 
-_SOURCES = {None: iid, "low": iid, "high": deep, "highest": deep}
+class Bound(NamedTuple):
+    """A sampler that is no law, with its checked arguments."""
+
+    sampler: Callable[..., Array]
+    arguments: Parametrised
 
 
 def sample(
-    law: Distribution,
+    law: Distribution | Bound,
     key: Array,
-    shape: ShapeLike | None,
-    dtype: DTypeLike | None,
+    shape: ShapeLike | None = None,
+    dtype: DTypeLike | None = None,
     *,
     mode: str | None = None,
-    method: str = "exact",
+    source: Source = iid,
     out_sharding: OutSharding = None,
 ) -> Array:
     """Draw an array of exactly `shape`, or of the parameters' shape if it is None.
 
-    `dtype` defaults to JAX's float type whatever the parameters are. Both methods give exact draws.
+    Continuous draws have JAX's default float type whatever the parameters are, unless `dtype` says not.
     """
+    sampler, parameters = law if isinstance(law, Bound) else (draw, law)
+    if dtype is None and not getattr(law, "is_discrete", False):
+        dtype = float
+    shape = None if shape is None else as_shape(shape)
+    # The kind of a legacy key is a setting that `jit` does not watch, so it is read out here.
+    key = typed_key(key)
+    return compiled_draw(sampler, parameters, key, shape, dtype, *Wires.of(mode, source, out_sharding))
+
+
+def of_uniforms(
+    relation: Callable[..., Relation] | None = None, *, integers: bool = False, **domains: Domain
+) -> Callable[[Callable[..., Array]], Callable[..., Bound]]:
+    """Check the arguments of `transform(uniforms, dtype, *arguments)` as a law's parameters are checked.
+
+    The decorated function takes the arguments alone, and `sample` takes its result. It is for what
+    `jax.random` allows and no law does: open ends, and limits that are one point.
+    """
+
+    def decorate(transform: Callable[..., Array]) -> Callable[..., Bound]:
+        name = transform.__name__.lstrip("_")
+        members: dict[str, Any] = {n: Parameter(domain, exact=integers) for n, domain in domains.items()}
+        members["_relations"] = lambda self: [relation(**vars(self))] if relation else []
+        checked = type(name, (Parametrised,), members)
+
+        def sampler(arguments: Any, key: Array, shape: Shape, dtype: DTypeLike, source: Source) -> Array:
+            dtype = jax.dtypes.canonicalize_dtype(dtype) if integers else float_type(name, dtype)
+            arguments = cast(arguments, working_dtype(dtype))
+            uniforms = source(key, shape, 64 if integers else 8 * working_dtype(dtype).itemsize)
+            return marked(transform(uniforms, dtype, **vars(arguments)), is_valid(arguments), dtype)
+
+        return lambda *values: Bound(sampler, checked(*values))
+
+    return decorate
+
+
+def unchecked_draws(
+    family: type[Distribution], uniforms: Uniforms, dtype: np.dtype, **parameters: Any
+) -> Array:
+    """A family's draws at parameters that it might refuse."""
+    precision = working_dtype(dtype)
+    return from_uniforms(cast(unchecked(family, **parameters), precision), uniforms, precision, dtype)
+
+
+def frozen_where(discarded: Array, x: Array) -> Array:
+    """A shape that may be 0 where its draw is discarded. A harmless one in its place would take scratch."""
+    return jnp.where(discarded, lax.stop_gradient(x), x)
+
+
+def check_method(method: str) -> None:
     if method not in ("exact", "approximate"):
         raise ValueError(f"method must be 'exact' or 'approximate', got {method!r}")
-    shape = None if shape is None else as_shape(shape)
-    dtype = float if dtype is None else dtype
-    # The kind of a legacy key is a setting that `jit` does not watch, so it is read out here.
-    return _sample(law, typed_key(key), shape, dtype, source_for(mode), out_sharding)
 
 
-def source_for(mode: str | None) -> Source:
-    if mode not in _SOURCES:
-        raise ValueError(f"mode must be 'low', 'high' or 'highest', got {mode!r}")
-    return _SOURCES[mode]
+@functools.cache
+def _widened(source: Source) -> Source:
+    return lambda key, shape, width: source(key, shape, 64)
 
 
-def full_shape(shape: ShapeLike | None, batch_shape: Shape) -> Shape:
-    """The shape asked for, once it is known that the parameters broadcast to it."""
-    if shape is None:
-        return batch_shape
-    shape = as_shape(shape)
-    fits = all(have in (1, wanted) for have, wanted in zip(batch_shape[::-1], shape[::-1]))
-    if not fits or len(batch_shape) > len(shape):
-        raise ValueError(f"parameters of shape {batch_shape} do not broadcast to shape {shape}")
-    return shape
-
-
-def promoted(dtype: DTypeLike | None, *parameters: ArrayLike) -> DTypeLike:
+def promoted(owner: str, dtype: DTypeLike | None, *parameters: ArrayLike) -> DTypeLike:
     """The type that the few samplers of `jax.random` give which do not cast their parameters."""
-    dtype = float if dtype is None else dtype
-    if not jnp.issubdtype(dtype, jnp.floating):
-        raise ValueError(f"dtype must be a float type, got {np.dtype(dtype)}")
+    dtype = float_type(owner, dtype)
     typed = [x.dtype for x in parameters if hasattr(x, "dtype") and not getattr(x, "weak_type", False)]
     with standard_promotion():
         return jnp.result_type(*map(jax.dtypes.canonicalize_dtype, (dtype, *typed)))
@@ -73,20 +112,18 @@ def is_complex(dtype: DTypeLike | None) -> bool:
     return dtype is not None and np.dtype(dtype).kind == "c"
 
 
-@kernel("shape", "dtype", "source", "out_sharding")
-def _sample(
-    law: Distribution,
-    key: Array,
-    shape: Shape | None,
-    dtype: DTypeLike,
-    source: Source,
-    out_sharding: OutSharding,
-) -> Array:
-    shape = full_shape(shape, law.batch_shape)
-    return sharded(
-        lambda law, key: draw(law, key, shape, dtype, source),
-        law,
-        key,
-        like=lambda: batch_like(law, shape),
-        out_sharding=out_sharding,
-    )
+class Wires(NamedTuple):
+    """A sampler's options, as one static argument of its kernel."""
+
+    source: Source
+    out_sharding: OutSharding
+
+    @classmethod
+    def of(cls, mode: str | None = None, source: Source = iid, out_sharding: OutSharding = None) -> "Wires":
+        if mode not in (None, "low", "high", "highest"):
+            raise ValueError(f"mode must be 'low', 'high' or 'highest', got {mode!r}")
+        return cls(source if mode in (None, "low") else _widened(source), out_sharding)
+
+
+def is_independent(source: Source) -> bool:
+    return source in (iid, deep, _widened(iid), _widened(deep))

@@ -2,7 +2,8 @@
 
 import math
 import operator
-from typing import Any
+from functools import partial
+from typing import Any, Unpack
 
 import jax
 import jax.numpy as jnp
@@ -10,81 +11,61 @@ import numpy as np
 from jax import Array, lax
 from jax.typing import ArrayLike, DTypeLike
 
+from jaxinv._core.checks import check_weights
+from jaxinv._core.distribution import Distribution
+from jaxinv._core.parameters import WHOLE, Relation, concrete, in_order, require
+from jaxinv._core.sampling import ShapeLike, as_shape, draw, full_shape
+from jaxinv._numerics.integers import default_int, saturate
 from jaxinv._numerics.pairs import two_sum
 from jaxinv._numerics.precision import as_real, kernel, result_dtype, working_dtype
-from jaxinv._numerics.sharding import OutSharding, sharded
-from jaxinv._parameters import Relation, concrete, require
+from jaxinv._numerics.sharding import sharded
+from jaxinv._tables.thresholds import draw_class, draw_from_logits, tally
+from jaxinv._tables.weights import Weights
 from jaxinv.continuous import Gumbel
-from jaxinv.discrete import Discrete, DiscreteUniform
-from jaxinv.discrete.integers import default_int, saturate
-from jaxinv.discrete.tally import draw_class, draw_from_logits, tally
+from jaxinv.discrete import Discrete
 from jaxinv.discrete.uniform import uniform_integers
-from jaxinv.discrete.weights import Weights, check_weights
-from jaxinv.distribution import as_shape, draw
-from jaxinv.random._draw import ShapeLike, full_shape, sample, source_for
+from jaxinv.random._draw import Wires, is_independent, of_uniforms, sample
+from jaxinv.random._signatures import Options, Wiring, published, sampler
 from jaxinv.sources import Source, Uniforms
 from jaxinv.sources.uniforms import Shape
 
-
-class _HalfOpenRange(DiscreteUniform):
-    """The integers from `low` up to but not including `high` that the type of the draws can hold."""
-
-    _names = ("minval", "maxval")
-
-    def _draw(self, uniforms: Uniforms, precision: np.dtype, dtype: np.dtype) -> Array:
-        low, high = map(jnp.asarray, self._exact_ends)
-        first, end = saturate(low, dtype), saturate(high, dtype)
-        if jnp.issubdtype(high.dtype, jnp.integer):
-            beyond = saturate(high - 1, dtype) == end
-        else:  # A long float has no predecessor.
-            beyond = high >= float(jnp.iinfo(dtype).max + 1)
-        return uniform_integers(uniforms, first, jnp.where(beyond | (end == first), end, end - 1), dtype)
+__all__ = ["categorical", "choice", "discrete", "randint"]
 
 
+@published
 def randint(
     key: Array,
     shape: ShapeLike,
     minval: ArrayLike,
     maxval: ArrayLike,
     dtype: DTypeLike | None = None,
-    *,
-    out_sharding: OutSharding = None,
+    **options: Unpack[Options],
 ) -> Array:
     """Draw integers from `[minval, maxval)`, without bias however wide that is. Equal ends give `minval`."""
     dtype = int if dtype is None else dtype
     if not jnp.issubdtype(dtype, jnp.integer):
         raise TypeError(f"randint: dtype must be an integer type, got {np.dtype(dtype)}")
-    return sample(_HalfOpenRange(minval, maxval), key, shape, dtype, out_sharding=out_sharding)
+    return sample(_randint(minval, maxval), key, shape, dtype, **options)
 
 
-def discrete_uniform(
-    key: Array,
-    low: ArrayLike,
-    high: ArrayLike,
-    shape: ShapeLike | None = None,
-    dtype: DTypeLike | None = None,
-    *,
-    out_sharding: OutSharding = None,
-) -> Array:
-    """Draw integers uniformly from `low` to `high`, both included."""
-    dtype = int if dtype is None else dtype
-    return sample(DiscreteUniform(low, high), key, shape, dtype, out_sharding=out_sharding)
+@of_uniforms(partial(in_order, "minval must be at most maxval"), integers=True, minval=WHOLE, maxval=WHOLE)
+def _randint(uniforms: Uniforms, dtype: np.dtype, minval: Array, maxval: Array) -> Array:
+    """Among the integers of the range that `dtype` can hold."""
+    first, end = saturate(minval, dtype), saturate(maxval, dtype)
+    if jnp.issubdtype(maxval.dtype, jnp.integer):
+        beyond = saturate(maxval - 1, dtype) == end
+    else:  # A long float has no predecessor.
+        beyond = maxval >= float(jnp.iinfo(dtype).max + 1)
+    return uniform_integers(uniforms, first, jnp.where(beyond | (end == first), end, end - 1), dtype)
 
 
-def discrete(
-    key: Array,
-    values: ArrayLike,
-    probs: ArrayLike | None = None,
-    shape: ShapeLike | None = None,
-    dtype: DTypeLike | None = None,
-    *,
-    out_sharding: OutSharding = None,
-) -> Array:
+@sampler
+def discrete(values: ArrayLike, probs: ArrayLike | None = None) -> Distribution:
     """Draw from `values` with weights `probs`, both along the last axis. `dtype` defaults to the values'."""
-    law = Discrete(values, probs)
-    return sample(law, key, shape, law.dtype if dtype is None else dtype, out_sharding=out_sharding)
+    return Discrete(values, probs)
 
 
+@published
 def categorical(
     key: Array,
     logits: ArrayLike,
@@ -92,8 +73,7 @@ def categorical(
     shape: ShapeLike | None = None,
     replace: bool = True,
     mode: str | None = None,
-    *,
-    out_sharding: OutSharding = None,
+    **options: Unpack[Wiring],
 ) -> Array:
     """Draw classes with probabilities `softmax(logits, axis)`.
 
@@ -107,9 +87,10 @@ def categorical(
     shape = full_shape(shape, rows)
     draws = 0 if replace else math.prod(shape[: len(shape) - len(rows)])
     _check_classes("categorical", "logits", logits, axis, draws)
-    return _categorical(key, logits, axis, shape, replace, source_for(mode), out_sharding)
+    return _categorical(key, logits, axis, shape, replace, Wires.of(mode, **options))
 
 
+@published
 def choice(
     key: Array,
     a: int | ArrayLike,
@@ -118,9 +99,10 @@ def choice(
     p: ArrayLike | None = None,
     axis: int = 0,
     mode: str | None = None,
+    **options: Unpack[Wiring],
 ) -> Array:
     """Draw slices of `a` along `axis`, or integers below `a`, with weights `p` that need not sum to 1."""
-    shape, source = as_shape(shape), source_for(mode)
+    shape = as_shape(shape)
     items = None if np.ndim(a) == 0 else jnp.asarray(a)
     size = operator.index(a) if items is None else items.shape[axis]  # type: ignore[arg-type]
     draws = math.prod(shape)
@@ -133,7 +115,7 @@ def choice(
         if np.shape(p) != (size,):
             raise ValueError(f"choice: p must have shape ({size},), one weight an item, got {np.shape(p)}")
         _check_classes("choice", "p", p, 0, 0 if replace else draws)
-    return _choice(key, items, p if draws else None, size, shape, replace, axis, source)
+    return _choice(key, items, p if draws else None, size, shape, replace, axis, Wires.of(mode, **options))
 
 
 def _check_classes(owner: str, name: str, weights: Any, axis: int, distinct: int) -> None:
@@ -155,54 +137,42 @@ def _marked(index: Array, valid: Array) -> Array:
     return jnp.where(valid, index.astype(default_int()), -1)
 
 
-@kernel("axis", "shape", "replace", "source", "out_sharding")
-def _categorical(
-    key: Array,
-    logits: Array,
-    axis: int,
-    shape: Shape,
-    replace: bool,
-    source: Source,
-    out_sharding: OutSharding,
-) -> Array:
+@kernel("axis", "shape", "replace", "wires")
+def _categorical(key: Array, logits: Array, axis: int, shape: Shape, replace: bool, wires: Wires) -> Array:
     logits = lax.stop_gradient(jnp.moveaxis(logits.astype(result_dtype(logits)), axis, -1))
 
     def classes(key: Array, logits: Array) -> Array:
         if not replace:
-            return _marked(*_without_replacement(key, Weights.of(logits, are_logits=True), shape, source))
+            return _marked(
+                *_without_replacement(key, Weights.of(logits, are_logits=True), shape, wires.source)
+            )
         return _marked(
-            *draw_from_logits(logits, source(key, shape, 8 * working_dtype(logits.dtype).itemsize))
+            *draw_from_logits(logits, wires.source(key, shape, 8 * working_dtype(logits.dtype).itemsize))
         )
 
     like = lambda: jnp.broadcast_to(logits.max(-1), shape)  # noqa: E731
-    return sharded(classes, key, logits, like=like, out_sharding=out_sharding)
+    return sharded(classes, key, logits, like=like, out_sharding=wires.out_sharding)
 
 
-@kernel("size", "shape", "replace", "axis", "source")
+@kernel("size", "shape", "replace", "axis", "wires")
 def _choice(
-    key: Array,
-    items: Array | None,
-    p: Any,
-    size: int,
-    shape: Shape,
-    replace: bool,
-    axis: int,
-    source: Source,
+    key: Array, items: Array | None, p: Any, size: int, shape: Shape, replace: bool, axis: int, wires: Wires
 ) -> Array:
     def choose(key: Array, items: Array | None, p: Any) -> Array:
-        index = _places(key, p, size, shape, replace, source)
+        index = _places(key, p, size, shape, replace, wires.source)
         if items is None:
             return index
         bad = np.array(np.nan if jnp.issubdtype(items.dtype, jnp.inexact) else -1).astype(items.dtype).item()
         return jnp.take(items, jnp.where(index < 0, size, index), axis, mode="fill", fill_value=bad)
 
-    return sharded(choose, key, items, p, like=lambda: jnp.zeros(()))
+    return sharded(choose, key, items, p, like=lambda: jnp.zeros(()), out_sharding=wires.out_sharding)
 
 
 def _places(key: Array, p: Any, size: int, shape: Shape, replace: bool, source: Source) -> Array:
     if p is None and (replace or 0 in shape):
-        return randint(key, shape, 0, size)
+        return randint(key, shape, 0, size, source=source)
     if p is None:
+        _require_independent(source)
         return jax.random.permutation(key, size)[: math.prod(shape)].reshape(shape)
     weights = Weights.of(lax.stop_gradient(p))
     if not replace:
@@ -213,6 +183,7 @@ def _places(key: Array, p: Any, size: int, shape: Shape, replace: bool, source: 
 
 def _without_replacement(key: Array, weights: Weights, shape: Shape, source: Source) -> tuple[Array, Array]:
     """The classes with the highest log weights after Gumbel noise, and which rows have enough of them."""
+    _require_independent(source)
     rows = shape[len(shape) - weights.valid.ndim :]
     draws = math.prod(shape[: len(shape) - len(rows)])
     noise = draw(Gumbel(), key, rows + weights.log.shape[-1:], weights.log.dtype, source)
@@ -226,3 +197,8 @@ def _without_replacement(key: Array, weights: Weights, shape: Shape, source: Sou
     # Far below the largest logit the noise is lost in rounding, and ties would go to the first class.
     index = lax.cond(jnp.any(best < -256), sort_exactly, lambda: index)
     return jnp.moveaxis(index, -1, 0).reshape(shape), weights.valid & (best > -jnp.inf).all(-1)
+
+
+def _require_independent(source: Source) -> None:
+    if not is_independent(source):
+        raise ValueError("draws without replacement need independent uniforms: leave `source` out")

@@ -3,7 +3,7 @@
 import math
 import operator
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Unpack
 
 import jax
 import jax.numpy as jnp
@@ -11,19 +11,28 @@ import numpy as np
 from jax import Array, lax
 from jax.typing import ArrayLike, DTypeLike
 
+from jaxinv._core.distribution import Distribution
+from jaxinv._core.parameters import POSITIVE, Relation, check, is_concrete, require
+from jaxinv._core.pytree import cast, is_valid, marked
+from jaxinv._core.sampling import ShapeLike, draw, float_type, full_shape
 from jaxinv._numerics.elementary import log, sqrt
 from jaxinv._numerics.precision import as_real, kernel, result_dtype, working_dtype
-from jaxinv._numerics.search import pick
+from jaxinv._numerics.sharding import sharded
 from jaxinv._numerics.user_function import UserFunction
-from jaxinv._parameters import POSITIVE, Relation, concrete, require
+from jaxinv._tables.search import pick
 from jaxinv.combinators import Mixture
-from jaxinv.combinators.base import checked_law, is_concrete
+from jaxinv.combinators.base import checked_law
+from jaxinv.continuous.normal import Normal
 from jaxinv.discrete import Categorical
-from jaxinv.distribution import Distribution, as_shape, draw
-from jaxinv.random._draw import ShapeLike, full_shape
-from jaxinv.sources import iid
+from jaxinv.random._draw import Bound, Wires, is_independent, sample
+from jaxinv.random._signatures import Options, published
+from jaxinv.sources import Source
 from jaxinv.sources.independent import typed_key
 from jaxinv.sources.uniforms import Shape
+
+__all__ = ["box_muller", "composition", "rejection"]
+
+_NO_PARAMETERS = Normal()
 
 
 class _Progress(NamedTuple):
@@ -34,6 +43,7 @@ class _Progress(NamedTuple):
     fault: Array  # For each law, a proposal at which the target broke its bound, or NaN.
 
 
+@published
 def rejection(
     key: Array,
     target: Callable[[Array], ArrayLike] | Distribution,
@@ -43,6 +53,7 @@ def rejection(
     *,
     max_rounds: int = 1000,
     return_rate: bool = False,
+    **options: Unpack[Options],
 ) -> Any:
     """Draw from a density `target(x) ≤ bound · proposal.prob(x)`, by accepting some of `proposal`'s draws.
 
@@ -54,11 +65,7 @@ def rejection(
     The draws have no gradient, and asking for one raises `TypeError`: use `jaxinv.from_pdf` for that.
     """
     proposal, bound = checked_law("rejection", proposal), as_real(bound)
-    if (known := concrete(bound)) is not None:
-        require(
-            "rejection",
-            Relation(POSITIVE.contains(known), f"bound must be {POSITIVE.rule}", {"bound": known}),
-        )
+    check("rejection", "bound", bound, POSITIVE)
     if operator.index(max_rounds) < 1:
         raise ValueError(f"rejection: max_rounds must be at least 1, got {max_rounds}")
     if not isinstance(target, Distribution):
@@ -67,8 +74,16 @@ def rejection(
     batch_shape = np.broadcast_shapes(
         proposal.batch_shape, np.shape(bound), getattr(target, "batch_shape", ())
     )
+    source, out_sharding = Wires.of(**options)
     draws, rate, fault, full = _rejection(
-        typed_key(key), target, proposal, bound, full_shape(shape, batch_shape), batch_shape, max_rounds
+        typed_key(key),
+        target,
+        proposal,
+        bound,
+        full_shape(shape, batch_shape),
+        batch_shape,
+        max_rounds,
+        source,
     )
     if is_concrete(fault):
         require(
@@ -82,10 +97,12 @@ def rejection(
                 f"rejection: {max_rounds} rounds were too few at an acceptance rate of {float(rate):.3g}; "
                 "raise max_rounds, or use a closer proposal or a lower bound"
             )
+    if out_sharding is not None:
+        draws = sharded(lambda x: x, draws, like=lambda: draws, out_sharding=out_sharding)
     return (draws, rate) if return_rate else draws
 
 
-@kernel("shape", "batch_shape", "max_rounds")
+@kernel("shape", "batch_shape", "max_rounds", "source")
 def _rejection(
     key: Array,
     target: Any,
@@ -94,15 +111,18 @@ def _rejection(
     shape: Shape,
     batch_shape: Shape,
     max_rounds: int,
+    source: Source,
 ) -> tuple[Array, Array, Array, Array]:
     target, proposal, bound = _without_gradient((target, proposal, bound))
     precision = working_dtype(result_dtype(proposal))
     law_shape = (1,) * (len(shape) - len(batch_shape)) + batch_shape
     sample_axes = tuple(axis for axis, length in enumerate(law_shape) if length == 1)
 
+    keep = _keep_in_turn if is_independent(source) and not batch_shape else _keep_in_place
+
     def one_round(progress: _Progress) -> _Progress:
         proposal_key, test_key = jax.random.split(jax.random.fold_in(key, progress.rounds))
-        x = draw(proposal, proposal_key, shape, None, iid)
+        x = draw(proposal, proposal_key, shape, None, source)
         point = x.astype(precision)
         height = target.log_prob(point) if isinstance(target, Distribution) else log(target(point))
         ceiling = log(jnp.asarray(bound, precision)) + proposal.log_prob(point)
@@ -112,8 +132,8 @@ def _rejection(
         broken = ~(log_ratio <= rounding) & (height != -jnp.inf)
         seen = jnp.nanmax(jnp.where(broken, point, jnp.nan), sample_axes, keepdims=True, initial=-jnp.inf)
         fault = jnp.where(broken.any(sample_axes, keepdims=True), seen, progress.fault)
-        accepted = iid(test_key, shape, 8 * precision.itemsize).tail(precision).logcdf < log_ratio
-        draws, filled = (_keep_in_place if batch_shape else _keep_in_turn)(progress, x, accepted)
+        accepted = source(test_key, shape, 8 * precision.itemsize).tail(precision).logcdf < log_ratio
+        draws, filled = keep(progress, x, accepted)
         rates = progress.rates + accepted.mean(dtype=precision)
         return _Progress(draws, filled, progress.rounds + 1, rates, fault)
 
@@ -122,17 +142,16 @@ def _rejection(
             progress.filled | ~jnp.isnan(progress.fault) | ~valid
         )
 
-    valid = POSITIVE.contains(bound) & proposal._cast(precision)._valid()
+    valid = POSITIVE.contains(bound) & is_valid(cast(proposal, precision))
     nothing = jnp.zeros(shape, proposal.dtype), jnp.zeros(shape, bool), jnp.zeros((), np.int32)
     start = _Progress(*nothing, jnp.zeros((), precision), jnp.full(law_shape, jnp.nan, precision))
     draws, filled, rounds, rates, fault = lax.while_loop(unfinished, one_round, start)
-    spoiled = jnp.nan if jnp.issubdtype(draws.dtype, jnp.floating) else np.array(-1).astype(draws.dtype)
-    draws = jnp.where(filled & valid & jnp.isnan(fault), draws, spoiled)
+    draws = marked(draws, filled & valid & jnp.isnan(fault), draws.dtype)
     return draws, rates / rounds, fault.reshape(batch_shape), filled.all()
 
 
 def _keep_in_place(progress: _Progress, x: Array, accepted: Array) -> tuple[Array, Array]:
-    """Each element has its own law, so it waits for a proposal of its own."""
+    """An element with a law or a stratum of its own waits for a proposal of its own."""
     return jnp.where(accepted & ~progress.filled, x, progress.draws), progress.filled | accepted
 
 
@@ -156,49 +175,55 @@ def _refuse_gradient(primals: Any, tangents: Any) -> Any:
     )
 
 
+@published
 def composition(
     key: Array,
     weights: ArrayLike | Sequence[ArrayLike],
     components: Distribution | Sequence[Distribution],
     shape: ShapeLike | None = None,
     dtype: DTypeLike | None = None,
+    **options: Unpack[Options],
 ) -> Array:
     """Draw from `Mixture(weights, components)` by picking a component, then inverting it.
 
     There is no equation to solve, but a draw takes two uniforms and its gradient in the weights is 0.
     """
     mixture = Mixture(weights, components)
-    return _composition(typed_key(key), mixture, full_shape(shape, mixture.batch_shape), dtype)
+    return sample(
+        Bound(_composition, mixture), key, shape, mixture.dtype if dtype is None else dtype, **options
+    )
 
 
-@kernel("shape", "dtype")
-def _composition(key: Array, mixture: Mixture, shape: Shape, dtype: DTypeLike | None) -> Array:
-    dtype = mixture.dtype if dtype is None else jax.dtypes.canonicalize_dtype(dtype)
+def _composition(mixture: Mixture, key: Array, shape: Shape, dtype: DTypeLike, source: Source) -> Array:
+    dtype = jax.dtypes.canonicalize_dtype(dtype)
     choice_key, draw_key = jax.random.split(key)
-    choice = draw(Categorical(lax.stop_gradient(mixture.weights)), choice_key, shape, None, iid)
+    choice = draw(Categorical(lax.stop_gradient(mixture.weights)), choice_key, shape, None, source)
     if isinstance(mixture.components, tuple):
-        draws = [draw(law, draw_key, shape, dtype, iid) for law in mixture.components]
+        draws = [draw(law, draw_key, shape, dtype, source) for law in mixture.components]
         x = lax.select_n(jnp.maximum(choice, 0), *draws)
     else:
         x = pick(
-            draw(mixture.components, draw_key, (*shape, mixture.weights.shape[-1]), dtype, iid),
+            draw(mixture.components, draw_key, (*shape, mixture.weights.shape[-1]), dtype, source),
             jnp.maximum(choice, 0),
         )
-    return mixture._cast(working_dtype(result_dtype(mixture)))._finish(x, dtype)
+    return marked(x, is_valid(cast(mixture, working_dtype(result_dtype(mixture)))), dtype)
 
 
-def box_muller(key: Array, shape: ShapeLike = (), dtype: DTypeLike | None = None) -> Array:
+@published
+def box_muller(
+    key: Array, shape: ShapeLike = (), dtype: DTypeLike | None = None, **options: Unpack[Options]
+) -> Array:
     """Standard normals in pairs, from a radius and an angle. `jaxinv.random.normal` is the faster sampler."""
-    dtype = jax.dtypes.canonicalize_dtype(float if dtype is None else dtype)
-    if not jnp.issubdtype(dtype, jnp.floating):
-        raise ValueError(f"box_muller: dtype must be a float type, got {dtype}")
-    return _box_muller(typed_key(key), as_shape(shape), dtype)
+    return sample(Bound(_box_muller, _NO_PARAMETERS), key, shape, float_type("box_muller", dtype), **options)
 
 
-@kernel("shape", "dtype")
-def _box_muller(key: Array, shape: Shape, dtype: np.dtype) -> Array:
+def _box_muller(_: Normal, key: Array, shape: Shape, dtype: np.dtype, source: Source) -> Array:
     precision, size = working_dtype(dtype), math.prod(shape)
-    first, second = (iid(part, ((size + 1) // 2,), 8 * precision.itemsize) for part in jax.random.split(key))
+    # Only independent uniforms can serve two draws each, which may then fall in any rows.
+    layout = ((size + 1) // 2,) if is_independent(source) else shape
+    first, second = (source(part, layout, 8 * precision.itemsize) for part in jax.random.split(key))
     radius, angle = sqrt(-2 * first.tail(precision).logsf), 2 * math.pi * second.tail(precision).cdf
-    pairs = jnp.stack([radius * jnp.cos(angle), radius * jnp.sin(angle)], -1)
-    return pairs.ravel()[:size].reshape(shape).astype(dtype)
+    x = radius * jnp.cos(angle)
+    if is_independent(source):
+        x = jnp.stack([x, radius * jnp.sin(angle)], -1).ravel()[:size].reshape(shape)
+    return x.astype(dtype)

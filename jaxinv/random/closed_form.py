@@ -1,6 +1,7 @@
-"""The closed-form samplers that `jax.random` has, with its signatures."""
+"""Samplers whose quantile is an elementary function."""
 
-import math
+from functools import partial
+from typing import Unpack
 
 import jax
 import jax.numpy as jnp
@@ -9,181 +10,154 @@ from jax import Array
 from jax.typing import ArrayLike, DTypeLike
 
 from jaxinv import continuous
-from jaxinv._numerics.precision import standard_promotion
-from jaxinv._numerics.sharding import OutSharding
-from jaxinv.distribution import as_shape
-from jaxinv.random import _laws
-from jaxinv.random._draw import ShapeLike, full_shape, is_complex, promoted, sample
-from jaxinv.sources.independent import typed_key
+from jaxinv._core.distribution import Distribution
+from jaxinv._core.parameters import NON_NEGATIVE, POSITIVE, REAL, Relation, in_order
+from jaxinv._core.sampling import ShapeLike, as_shape
+from jaxinv.random._draw import Bound, of_uniforms, promoted, sample, unchecked_draws
+from jaxinv.random._open_ends import kept_within, next_above
+from jaxinv.random._signatures import Options, Wiring, published, sampler, sampler_of
+from jaxinv.sources import Uniforms
 
-# Built once, to keep their checks out of every eager call.
-_CAUCHY = continuous.Cauchy()
-_EXPONENTIAL = continuous.Exponential()
+__all__ = [
+    "cauchy",
+    "exponential",
+    "generalized_extreme_value",
+    "generalized_pareto",
+    "gompertz",
+    "gumbel",
+    "half_cauchy",
+    "kumaraswamy",
+    "laplace",
+    "log_uniform",
+    "logistic",
+    "pareto",
+    "power_law",
+    "rayleigh",
+    "triangular",
+    "uniform",
+    "weibull_min",
+]
+
+# Built once, to keep its checks out of every eager call.
 _GUMBEL = continuous.Gumbel()
-_LAPLACE = continuous.Laplace()
-_LOGISTIC = continuous.Logistic()
-_NORMAL = continuous.Normal()
 
 
+@published
 def uniform(
     key: Array,
     shape: ShapeLike = (),
     dtype: DTypeLike | None = None,
     minval: ArrayLike = 0.0,
     maxval: ArrayLike = 1.0,
-    *,
-    out_sharding: OutSharding = None,
+    **options: Unpack[Options],
 ) -> Array:
     """Draw uniformly from `[minval, maxval)`."""
-    return sample(_laws.Uniform(minval, maxval), key, shape, dtype, out_sharding=out_sharding)
+    return sample(_uniform(minval, maxval), key, shape, dtype, **options)
 
 
-def normal(
-    key: Array,
-    shape: ShapeLike = (),
-    dtype: DTypeLike | None = None,
-    *,
-    mode: str | None = None,
-    out_sharding: OutSharding = None,
-) -> Array:
-    """Draw standard normals, real or complex. `mode="high"` takes 64 bits for each."""
-    mode = mode or getattr(jax.config, "jax_random_normal_mode", None)
-    if not is_complex(dtype):
-        return sample(_NORMAL, key, shape, dtype, mode=mode, out_sharding=out_sharding)
-    part, precision = continuous.Normal(0.0, math.sqrt(0.5)), jnp.finfo(dtype).dtype
-    real, imaginary = (
-        sample(part, k, shape, precision, mode=mode, out_sharding=out_sharding)
-        for k in jax.random.split(typed_key(key))
-    )
-    return jax.lax.complex(real, imaginary)
+@of_uniforms(partial(in_order, "minval must not exceed maxval"), minval=REAL, maxval=REAL)
+def _uniform(uniforms: Uniforms, dtype: np.dtype, minval: Array, maxval: Array) -> Array:
+    x = unchecked_draws(continuous.Uniform, uniforms, dtype, low=minval, high=maxval)
+    return kept_within(x, -np.inf, -next_above(-maxval, -minval, dtype))
 
 
-def lognormal(
-    key: Array,
-    sigma: ArrayLike = 1.0,
-    shape: ShapeLike | None = None,
-    dtype: DTypeLike | None = None,
-    *,
-    out_sharding: OutSharding = None,
-) -> Array:
-    """Draw `exp(sigma Z)` for a standard normal `Z`, real or complex."""
-    law = _laws.LogNormal(0.0, sigma)
-    if not is_complex(dtype):
-        return sample(law, key, shape, dtype, out_sharding=out_sharding)
-    z = normal(key, full_shape(shape, law.batch_shape), dtype, out_sharding=out_sharding)
-    with standard_promotion():
-        return jnp.exp(z * jnp.asarray(law.scale, z.dtype))
-
-
-def exponential(
-    key: Array, shape: ShapeLike = (), dtype: DTypeLike | None = None, *, out_sharding: OutSharding = None
-) -> Array:
+@sampler
+def exponential() -> Distribution:
     """Draw exponentials of rate 1."""
-    return sample(_EXPONENTIAL, key, shape, dtype, out_sharding=out_sharding)
+    return continuous.Exponential()
 
 
-def cauchy(
-    key: Array, shape: ShapeLike = (), dtype: DTypeLike | None = None, *, out_sharding: OutSharding = None
-) -> Array:
+@sampler
+def cauchy() -> Distribution:
     """Draw from the standard Cauchy law."""
-    return sample(_CAUCHY, key, shape, dtype, out_sharding=out_sharding)
+    return continuous.Cauchy()
 
 
-def laplace(
-    key: Array, shape: ShapeLike = (), dtype: DTypeLike | None = None, *, out_sharding: OutSharding = None
-) -> Array:
+@sampler
+def laplace() -> Distribution:
     """Draw from the standard Laplace law."""
-    return sample(_LAPLACE, key, shape, dtype, out_sharding=out_sharding)
+    return continuous.Laplace()
 
 
-def logistic(
-    key: Array, shape: ShapeLike = (), dtype: DTypeLike | None = None, *, out_sharding: OutSharding = None
-) -> Array:
+@sampler
+def logistic() -> Distribution:
     """Draw from the standard logistic law."""
-    return sample(_LOGISTIC, key, shape, dtype, out_sharding=out_sharding)
+    return continuous.Logistic()
 
 
+@published
 def gumbel(
     key: Array,
     shape: ShapeLike = (),
     dtype: DTypeLike | None = None,
     mode: str | None = None,
-    *,
-    out_sharding: OutSharding = None,
+    **options: Unpack[Wiring],
 ) -> Array:
     """Draw from the standard Gumbel law. `mode="high"` takes 64 bits for each draw."""
     if mode is None and getattr(jax.config, "jax_high_dynamic_range_gumbel", False):
         mode = "high"
-    return sample(_GUMBEL, key, shape, dtype, mode=mode, out_sharding=out_sharding)
+    return sample(_GUMBEL, key, shape, dtype, mode=mode, **options)
 
 
-def pareto(
-    key: Array,
-    b: ArrayLike,
-    shape: ShapeLike | None = None,
-    dtype: DTypeLike | None = None,
-    *,
-    out_sharding: OutSharding = None,
-) -> Array:
+@sampler
+def pareto(b: ArrayLike) -> Distribution:
     """Draw from the law with `sf(x) = x^-b` for `x ≥ 1`."""
-    return sample(continuous.Pareto(1.0, b), key, shape, dtype, out_sharding=out_sharding)
+    return continuous.Pareto(1.0, b)
 
 
-def rayleigh(
-    key: Array,
-    scale: ArrayLike,
-    shape: ShapeLike | None = None,
-    dtype: DTypeLike | None = None,
-    *,
-    out_sharding: OutSharding = None,
-) -> Array:
+@sampler
+def rayleigh(scale: ArrayLike) -> Bound:
     """Draw from `Rayleigh(scale)`."""
-    return sample(_laws.Rayleigh(scale), key, shape, dtype, out_sharding=out_sharding)
+    return _rayleigh(scale)
 
 
-def triangular(
-    key: Array,
-    left: ArrayLike,
-    mode: ArrayLike,
-    right: ArrayLike,
-    shape: ShapeLike | None = None,
-    dtype: DTypeLike | None = None,
-    *,
-    out_sharding: OutSharding = None,
-) -> Array:
+@of_uniforms(scale=NON_NEGATIVE)
+def _rayleigh(uniforms: Uniforms, dtype: np.dtype, scale: Array) -> Array:
+    return unchecked_draws(continuous.Rayleigh, uniforms, dtype, scale=scale)
+
+
+@sampler
+def triangular(left: ArrayLike, mode: ArrayLike, right: ArrayLike) -> Bound:
     """Draw from `Triangular(left, mode, right)`."""
-    return sample(_laws.Triangular(left, mode, right), key, shape, dtype, out_sharding=out_sharding)
+    return _triangular(left, mode, right)
 
 
+def _mode_between(left: Array, mode: Array, right: Array) -> Relation:
+    values = {"left": left, "mode": mode, "right": right}
+    return Relation((left <= mode) & (mode <= right), "mode must be in [left, right]", values)
+
+
+@of_uniforms(_mode_between, left=REAL, mode=REAL, right=REAL)
+def _triangular(uniforms: Uniforms, dtype: np.dtype, left: Array, mode: Array, right: Array) -> Array:
+    low, peak, high = (jnp.where(left == right, i, x) for i, x in enumerate((left, mode, right)))
+    x = unchecked_draws(continuous.Triangular, uniforms, dtype, low=low, mode=peak, high=high)
+    return jnp.where(left == right, mode, x)
+
+
+@published
 def weibull_min(
     key: Array,
     scale: ArrayLike,
     concentration: ArrayLike,
     shape: ShapeLike = (),
     dtype: DTypeLike | None = None,
+    **options: Unpack[Options],
 ) -> Array:
     """Draw from `Weibull(scale, concentration)`. `shape` and `dtype` widen to take in the parameters'."""
-    law = _laws.Weibull(scale, concentration)
-    shape = np.broadcast_shapes(as_shape(shape), law.batch_shape)
-    return sample(law, key, shape, promoted(dtype, scale, concentration))
+    law = _weibull_min(scale, concentration)
+    shape = np.broadcast_shapes(as_shape(shape), law.arguments.batch_shape)
+    return sample(law, key, shape, promoted("weibull_min", dtype, scale, concentration), **options)
 
 
-def truncated_normal(
-    key: Array,
-    lower: ArrayLike,
-    upper: ArrayLike,
-    shape: ShapeLike | None = None,
-    dtype: DTypeLike | None = None,
-    *,
-    mode: str = "low",
-    out_sharding: OutSharding = None,
-) -> Array:
-    """Draw standard normals within the open interval `(lower, upper)`, however far out it lies."""
-    return sample(
-        _laws.TruncatedNormal(lower=lower, upper=upper),
-        key,
-        shape,
-        dtype,
-        mode=mode,
-        out_sharding=out_sharding,
-    )
+@of_uniforms(scale=NON_NEGATIVE, concentration=POSITIVE)
+def _weibull_min(uniforms: Uniforms, dtype: np.dtype, scale: Array, concentration: Array) -> Array:
+    return unchecked_draws(continuous.Weibull, uniforms, dtype, scale=scale, concentration=concentration)
+
+
+generalized_extreme_value = sampler_of(continuous.GeneralizedExtremeValue, "generalized_extreme_value", "0.1")
+generalized_pareto = sampler_of(continuous.GeneralizedPareto, "generalized_pareto", "0.1")
+gompertz = sampler_of(continuous.Gompertz, "gompertz", "0.5")
+half_cauchy = sampler_of(continuous.HalfCauchy, "half_cauchy", "2.0")
+kumaraswamy = sampler_of(continuous.Kumaraswamy, "kumaraswamy", "2.0, 3.0")
+log_uniform = sampler_of(continuous.LogUniform, "log_uniform", "0.01, 100.0")
+power_law = sampler_of(continuous.PowerLaw, "power_law", "-2.0, 1.0, 100.0")

@@ -1,23 +1,27 @@
 """The multivariate normal."""
 
 import contextlib
-from typing import Any
+from typing import Any, Unpack
 
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
 from jax.typing import ArrayLike, DTypeLike
 
+from jaxinv._core.parameters import REAL, Relation, check, concrete, require
+from jaxinv._core.sampling import ShapeLike, as_shape, full_shape
 from jaxinv._numerics.precision import as_real, kernel, result_dtype, working_dtype
-from jaxinv._numerics.sharding import OutSharding, sharded
-from jaxinv._parameters import Relation, concrete, require
-from jaxinv.distribution import as_shape
-from jaxinv.random._draw import ShapeLike, full_shape, promoted
-from jaxinv.random.closed_form import normal
+from jaxinv._numerics.sharding import sharded
+from jaxinv.random._draw import Wires, promoted
+from jaxinv.random._signatures import Options, published
+from jaxinv.random.normal_family import normal
 from jaxinv.sources.independent import typed_key
 from jaxinv.sources.uniforms import Shape
 
+__all__ = ["multivariate_normal"]
 
+
+@published
 def multivariate_normal(
     key: Array,
     mean: ArrayLike,
@@ -25,8 +29,7 @@ def multivariate_normal(
     shape: ShapeLike | None = None,
     dtype: DTypeLike | None = None,
     method: str = "cholesky",
-    *,
-    out_sharding: OutSharding = None,
+    **options: Unpack[Options],
 ) -> Array:
     """Draw normal vectors of shape `shape + (n,)`, with `mean` of shape `(..., n)` and `cov` `(..., n, n)`.
 
@@ -40,18 +43,15 @@ def multivariate_normal(
     if np.ndim(mean) < 1 or np.shape(cov)[-2:] != np.shape(mean)[-1:] * 2:
         shapes = f"{np.shape(mean)} and {np.shape(cov)}"
         raise ValueError(f"mean must have shape (..., n) and cov (..., n, n), got {shapes}")
-    dtype = promoted(result_dtype(floats) if dtype is None else dtype, *floats)
+    dtype = promoted("multivariate_normal", result_dtype(floats) if dtype is None else dtype, *floats)
     shape = None if shape is None else as_shape(shape)
     _check(concrete(mean), concrete(cov), method)
-    return _draw(typed_key(key), mean, cov, shape, dtype, method, out_sharding)
+    return _draw(typed_key(key), mean, cov, shape, dtype, method, Wires.of(**options))
 
 
 def _check(mean: np.ndarray | None, cov: np.ndarray | None, method: str) -> None:
-    for name, value in ("mean", mean), ("cov", cov):
-        if value is not None:
-            require(
-                "multivariate_normal", Relation(np.isfinite(value), f"{name} must be finite", {name: value})
-            )
+    check("multivariate_normal", "mean", mean, REAL)
+    check("multivariate_normal", "cov", cov, REAL)
     if cov is None or cov.size == 0:
         return
     cov = (cov + cov.mT) / 2
@@ -84,15 +84,9 @@ def _square_root(cov: Array, method: str) -> Array:
     return vectors * jnp.where(_is_semi_definite(values), roots, jnp.nan)[..., None, :]
 
 
-@kernel("shape", "dtype", "method", "out_sharding")
+@kernel("shape", "dtype", "method", "wires")
 def _draw(
-    key: Array,
-    mean: Array,
-    cov: Array,
-    shape: Shape | None,
-    dtype: DTypeLike,
-    method: str,
-    out_sharding: OutSharding,
+    key: Array, mean: Array, cov: Array, shape: Shape | None, dtype: DTypeLike, method: str, wires: Wires
 ) -> Array:
     shape = full_shape(shape, np.broadcast_shapes(mean.shape[:-1], cov.shape[:-2])) + mean.shape[-1:]
     precision = working_dtype(dtype)
@@ -100,10 +94,15 @@ def _draw(
     def correlated(key: Array, mean: Array, cov: Array) -> Array:
         mean, factor = mean.astype(precision), _square_root(cov.astype(precision), method)
         valid = jnp.isfinite(mean).all(-1) & jnp.isfinite(factor).all((-2, -1))
-        noise = jnp.einsum("...ij,...j->...i", factor, normal(key, shape, precision), precision="highest")
+        noise = jnp.einsum(
+            "...ij,...j->...i",
+            factor,
+            normal(key, shape, precision, source=wires.source),
+            precision="highest",
+        )
         return jnp.where(valid[..., None], mean + noise, jnp.nan).astype(dtype)
 
     def like() -> Array:
         return jnp.broadcast_to(mean + cov.sum(-1), shape)
 
-    return sharded(correlated, key, mean, cov, like=like, out_sharding=out_sharding)
+    return sharded(correlated, key, mean, cov, like=like, out_sharding=wires.out_sharding)

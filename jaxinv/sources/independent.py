@@ -7,7 +7,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from jaxinv._numerics.words import high_product
+from jaxinv._numerics.wide import high_product
 from jaxinv.sources.uniforms import Shape, Uniforms
 
 _ROTATIONS = ((13, 15, 26, 6), (17, 29, 16, 24))

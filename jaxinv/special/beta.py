@@ -5,9 +5,9 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jax import Array, lax
 
-from jaxinv._numerics.elementary import divide, log_near_one
+from jaxinv._numerics.elementary import divide, log_near_one, swap
 from jaxinv._numerics.forward_mode import forward_only, jacobian, with_partials
-from jaxinv._numerics.fusion import seam
+from jaxinv._numerics.fusion import stored
 from jaxinv._numerics.precision import array_function, by_precision, kernel
 from jaxinv._numerics.tail import Tail
 from jaxinv.special.beta_expansions import (
@@ -17,7 +17,7 @@ from jaxinv.special.beta_expansions import (
     uniform_expansion,
 )
 from jaxinv.special.beta_kernel import log_base, log_remainder, within_reach
-from jaxinv.special.proportion import Proportion, follow, swap
+from jaxinv.special.proportion import Proportion, follow
 
 
 class Effort(NamedTuple):
@@ -126,7 +126,7 @@ def full_effort(x: Array) -> Effort:
 
 def _value(a: Array, b: Array, logit: Array, x: Array, y: Array) -> Array:
     value, _ = evaluate(a, b, log_remainder(a, b), Proportion(x, y, logit), full_effort(a))
-    return seam(value)[0]
+    return stored(value)
 
 
 def _differentiable(a: Array, b: Array, logit: Array, x: Array, y: Array) -> Evaluation:

@@ -5,17 +5,17 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from jaxinv._numerics.derivatives import implicit_root
-from jaxinv._numerics.elementary import divide, exp, expm1, log, log1p, sqrt
-from jaxinv._numerics.fusion import seam
+from jaxinv._numerics.elementary import divide, exp, expm1, log, log1p, sqrt, swap
+from jaxinv._numerics.fusion import anew, stored
 from jaxinv._numerics.polynomials import surface
 from jaxinv._numerics.precision import array_function, by_precision
-from jaxinv._numerics.tail import Tail
+from jaxinv._numerics.root_steps import logit_step
+from jaxinv._numerics.tail import Tail, with_ends
 from jaxinv.special import _beta_coefficients as fits
 from jaxinv.special.beta import DOUBLE, SINGLE, Effort, domain_mask, evaluate, log_tail, takes_upper
 from jaxinv.special.beta_kernel import log_remainder
-from jaxinv.special.beta_step import logit_step
 from jaxinv.special.normal import normal_quantile
-from jaxinv.special.proportion import Logit, swap
+from jaxinv.special.proportion import Logit
 
 _ROUGH = Effort(6, 2, 2, temme_size=4, temme_width=1.0)
 _FARTHEST = 1e30  # Keeps a logit finite.
@@ -24,25 +24,25 @@ _FARTHEST = 1e30  # Keeps a logit finite.
 @array_function
 def betaincinv(a: Array, b: Array, y: Array) -> Array:
     """The `x` with `betainc(a, b, x) = y`, differentiable in every argument."""
-    return _quantile_with_ends(a, b, Tail.of(y, upper=False)) * domain_mask(a, b, y)
+    return _inverse(a, b, y, upper=False)
 
 
 @array_function
 def betainccinv(a: Array, b: Array, y: Array) -> Array:
     """The `x` with `betaincc(a, b, x) = y`, differentiable in every argument."""
-    return _quantile_with_ends(a, b, Tail.of(y, upper=True)) * domain_mask(a, b, y)
+    return _inverse(a, b, y, upper=True)
 
 
-def _quantile_with_ends(a: Array, b: Array, tail: Tail) -> Array:
-    x = beta_logit(a, b, tail._replace(p=jnp.where(tail.vanishes, 0.25, tail.p))).proportion.x
-    return jnp.where(tail.vanishes, tail.upper.astype(x.dtype), x)
+def _inverse(a: Array, b: Array, y: Array, upper: bool) -> Array:
+    x = with_ends(lambda tail: beta_logit(a, b, tail).proportion.x, Tail.of(y, upper), 0.0, 1.0)
+    return x * domain_mask(a, b, y)
 
 
 @jax.jit
 def beta_logit(a: Array, b: Array, tail: Tail) -> Logit:
     """The logit of the quantile of `Beta(a, b)`."""
     head, rest = _solve(*lax.stop_gradient((a, b, tail)))
-    return Logit(implicit_root(lambda *_: head, _residual, rest, a, b, tail), rest)
+    return Logit(implicit_root(head, _residual, rest, a, b, tail), rest)
 
 
 def _residual(head: Array, rest: Array, a: Array, b: Array, tail: Tail) -> Array:
@@ -52,13 +52,13 @@ def _residual(head: Array, rest: Array, a: Array, b: Array, tail: Tail) -> Array
 
 def _solve(a: Array, b: Array, tail: Tail) -> Logit:
     tail = tail.stored()
-    remainder, a, b = seam(log_remainder(a, b), a, b)
+    remainder, a, b = stored(log_remainder(a, b)), anew(a), anew(b)
     logit = -tail.sign * _start(*swap(tail.upper, a, b), remainder, tail)
     change = jnp.zeros_like(logit)
     for effort, order in by_precision(a, [(SINGLE, 7)], [(_ROUGH, 5), (DOUBLE, 7)]):
-        logit, a, b = seam(jnp.clip(logit + change, -_FARTHEST, _FARTHEST), a, b)
+        logit, a, b = stored(jnp.clip(logit + change, -_FARTHEST, _FARTHEST)), anew(a), anew(b)
         change = _step(a, b, remainder, logit, tail, effort, order)
-    change, logit = seam(change, logit)
+    change, logit = stored(change), anew(logit)
     return Logit.of_sum(jnp.where(_in_range(a, b), logit, jnp.nan), change)
 
 

@@ -13,20 +13,17 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
-from jaxinv._numerics.elementary import divide, log, log1p, log_minus_excess
+from jaxinv._numerics.elementary import divide, log, log1p, log_minus_excess, swap
+from jaxinv._numerics.polynomials import divided_difference
 from jaxinv._numerics.precision import by_precision
 from jaxinv.special import _beta_coefficients as fits
-from jaxinv.special.proportion import Proportion, swap
+from jaxinv.special.proportion import Proportion
 
 
 def _stirling_difference(start: Array | float, step: Array) -> Array:
     """Stirling's error at `start + step` less that at `start ≥ 1`, by a divided difference."""
     near, far = divide(1, jnp.asarray(1 + start, step.dtype)), divide(1, 1 + start + step)
-    *coefficients, last = by_precision(step, fits.STIRLING_32, fits.STIRLING_64)[1:]
-    value = slope = jnp.asarray(last, step.dtype)
-    for coefficient in reversed(coefficients):
-        value = value * near + coefficient
-        slope = slope * far + value
+    _, slope = divided_difference(near, far, by_precision(step, fits.STIRLING_32, fits.STIRLING_64))
     return -step * far * near * slope
 
 
@@ -83,12 +80,6 @@ def _log_reduced_shape(a: Array, b: Array) -> Array:
 def binomial_log_kernel(a: Array, b: Array, x: Array, y: Array) -> Array:
     """`log(xᵃ yᵇ Γ(1 + a + b) / (Γ(1 + a) Γ(1 + b)))` for `a, b ≥ 0`: the log mass of `a` successes."""
     return _log_powers(a, b, Proportion.of(x, y), 0, 0)
-
-
-@jax.jit
-def beta_log_kernel(a: Array, b: Array, x: Array, y: Array) -> Array:
-    """`log(xᵃ yᵇ / B(a, b))`."""
-    return binomial_log_kernel(a, b, x, y) + _log_reduced_shape(a, b)
 
 
 def beta_log_density(a: Array, b: Array, point: Proportion, of_odds: bool = False) -> Array:

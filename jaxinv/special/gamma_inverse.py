@@ -1,15 +1,17 @@
 """The inverse of the incomplete gamma function: a start good to a few percent, then fifth-order steps."""
 
+from functools import partial
+
 import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
-from jaxinv._numerics.derivatives import elementwise_root
+from jaxinv._numerics.derivatives import implicit_root
 from jaxinv._numerics.elementary import divide, exp, expm1, log, log1mexp, sqrt
-from jaxinv._numerics.fusion import opaque, seam, spread
+from jaxinv._numerics.fusion import anew, opaque, stored
 from jaxinv._numerics.polynomials import polynomial, surface
 from jaxinv._numerics.precision import array_function, by_precision
-from jaxinv._numerics.tail import Tail
+from jaxinv._numerics.tail import Tail, with_ends
 from jaxinv.special import _gamma_coefficients as fits
 from jaxinv.special.gamma import DOUBLE, NEGLIGIBLE, SINGLE, Form, gamma_log_tail, log_tail_and_slope
 from jaxinv.special.log_gamma import split_shape
@@ -32,11 +34,11 @@ def gammainccinv(a: Array, y: Array) -> Array:
 
 
 def _quantile_with_edges(a: Array, y: Array, upper: bool) -> Array:
-    good_shape = (a > 0) & (a < jnp.inf)
-    inside = good_shape & (y > 0) & (y < 1)
-    x = gamma_quantile(jnp.where(inside, a, 1), Tail.of(jnp.where(inside, y, 0.5), upper))
-    end = jnp.where((y == 0) == upper, jnp.inf, 0)
-    return jnp.where(inside, x, jnp.where(good_shape & ((y == 0) | (y == 1)), end, jnp.nan))
+    valid = (a > 0) & (a < jnp.inf) & (y >= 0) & (y <= 1)
+    tail = Tail.of(jnp.where(valid, y, 0.5), upper)
+    return jnp.where(
+        valid, with_ends(partial(gamma_quantile, jnp.where(valid, a, 1)), tail, 0.0, jnp.inf), jnp.nan
+    )
 
 
 def gamma_quantile(a: Array, tail: Tail) -> Array:
@@ -52,10 +54,11 @@ def gamma_quantile_parts(a: Array, tail: Tail) -> tuple[Array, Array]:
     `x` alone underflows at small shapes, and `log x` alone has too few digits at large ones. The offset is
     0 unless `x` is tiny, and it carries the whole gradient.
     """
-    a = spread(a, jnp.broadcast_shapes(a.shape, tail.p.shape))
+    if a.size == 1:  # Left alone, each quotient made from a lone shape would compile as its own fusion.
+        a = anew(jnp.broadcast_to(a, jnp.broadcast_shapes(a.shape, tail.p.shape)))
     root = _solve(*lax.stop_gradient((a, tail)))
     anchor, offset = jnp.where(root <= 0, _FLOOR, root), jnp.minimum(root, 0)
-    return anchor, elementwise_root(offset, _residual, anchor, a, tail)
+    return anchor, implicit_root(offset, _residual, anchor, a, tail, by_leaf=True)
 
 
 def _residual(offset: Array, anchor: Array, a: Array, tail: Tail) -> Array:
@@ -71,10 +74,10 @@ def _solve(a: Array, tail: Tail) -> Array:
     x = jnp.where(small, _small_shape_start(near, tail), _large_shape_start(far, tail))
     # The first step of two needs only single precision's terms.
     for form in by_precision(x, [SINGLE], [SINGLE, DOUBLE]):
-        start, a = seam(jnp.clip(x, _FLOOR, jnp.finfo(x.dtype).max), a)
+        start, a = stored(jnp.clip(x, _FLOOR, jnp.finfo(x.dtype).max)), anew(a)
         step = _step(a, start, tail, form)
         x = jnp.where(step > -0.5, start + start * expm1(step), start * exp(step))
-    return seam(jnp.where(x > _FLOOR, x, jnp.minimum(log(start * (1 / _FLOOR)) + step, 0)))[0]
+    return stored(jnp.where(x > _FLOOR, x, jnp.minimum(log(start * (1 / _FLOOR)) + step, 0)))
 
 
 def _small_shape_start(a: Array, tail: Tail) -> Array:

@@ -12,7 +12,7 @@ from jaxinv._numerics.elementary import LOG_2, exp
 from jaxinv._numerics.polynomials import polynomial
 from jaxinv._numerics.precision import by_precision
 from jaxinv._numerics.tail import Tail
-from jaxinv.special.normal import depth, normal_tail
+from jaxinv.special.normal import normal_tail, score_of_hazard
 
 HALF_NORMAL_MEDIAN = 0.6744897501960817
 
@@ -33,4 +33,4 @@ def half_normal_tail(z: Array) -> Tail:
 
 
 def half_normal_quantile(tail: Tail) -> Array:
-    return depth(-tail.logsf, tail.known_log is not None)
+    return score_of_hazard(-tail.logsf, tail.known_log is not None)

@@ -18,7 +18,7 @@ def small_log_gamma_1p(a: Array) -> Array:
 
 
 def large_stirling_error(a: Array) -> Array:
-    """`stirling_error` for `a ≥ SMALL_SHAPE`."""
+    """`log Γ(1 + a) - log(√(2πa) (a / e)^a)` for `a ≥ SMALL_SHAPE`."""
     reciprocal = divide(1, a)
     return reciprocal * rational(reciprocal, by_precision(a, fits.STIRLING_32, fits.STIRLING_64))
 
@@ -45,10 +45,3 @@ def log_gamma(a: Array) -> Array:
     """`log Γ(a)` for `a > 0`."""
     below_one = a < 1
     return log_gamma_1p(jnp.where(below_one, a, a - 1)) - log(jnp.where(below_one, a, 1))
-
-
-@jax.jit
-def stirling_error(a: Array) -> Array:
-    """`log Γ(1 + a) - log(√(2πa) (a / e)^a)` for `a > 0`."""
-    small, near, far = split_shape(a)
-    return jnp.where(small, small_log_gamma_1p(near) - _stirling(near), large_stirling_error(far))

@@ -9,7 +9,7 @@ from jax import Array
 from jaxinv._numerics.elementary import LOG_2, LOG_SQRT_2PI, divide, log, sqrt
 from jaxinv._numerics.polynomials import divided_difference, polynomial, rational
 from jaxinv._numerics.precision import array_function, by_precision
-from jaxinv._numerics.tail import Tail
+from jaxinv._numerics.tail import Tail, with_ends
 from jaxinv.special import _normal_coefficients as fits
 
 _MEDIAN_RADIUS = math.sqrt(2 * LOG_2)
@@ -18,17 +18,17 @@ _MEDIAN_RADIUS = math.sqrt(2 * LOG_2)
 @array_function
 def ndtri(p: Array) -> Array:
     """The inverse of the standard normal CDF."""
-    return jnp.where((p >= 0) & (p <= 1), _quantile_with_ends(Tail.of(p, upper=False)), jnp.nan)
+    return jnp.where(
+        (p >= 0) & (p <= 1), with_ends(normal_quantile, Tail.of(p, upper=False), -jnp.inf, jnp.inf), jnp.nan
+    )
 
 
 @array_function
 def ndtri_exp(y: Array) -> Array:
     """The inverse of the standard normal's log CDF: `ndtri(exp(y))` without underflow or rounding."""
-    return jnp.where(y <= 0, _quantile_with_ends(Tail.of_log(y, upper=False)), jnp.nan)
-
-
-def _quantile_with_ends(tail: Tail) -> Array:
-    return jnp.where(tail.vanishes, tail.sign * jnp.inf, normal_quantile(tail))
+    return jnp.where(
+        y <= 0, with_ends(normal_quantile, Tail.of_log(y, upper=False), -jnp.inf, jnp.inf), jnp.nan
+    )
 
 
 @jax.jit
@@ -55,23 +55,23 @@ def normal_tail(z: Array) -> Tail:
 
 
 def normal_quantile(tail: Tail) -> Array:
-    return tail.sign * depth(-tail.log_2p, tail.known_log is not None)
+    return tail.sign * score_of_hazard(-tail.log_2p, tail.known_log is not None)
 
 
-def _depth_of(surprise: Array, beyond_underflow: bool) -> Array:
-    """The `z ≥ 0` whose upper tail is `exp(-surprise) / 2`."""
+def _score_of_hazard(hazard: Array, beyond_underflow: bool) -> Array:
+    """The `z ≥ 0` whose upper tail is `exp(-hazard) / 2`: `hazard` is the cumulative hazard of `|Z|`."""
     # With r = √(-2 log p), z is nearly r - r(½) all the way out, and one rational function does the rest.
-    offset = divide(2 * surprise, jnp.sqrt(2 * surprise + 2 * LOG_2) + _MEDIAN_RADIUS)
-    z = offset + offset * rational(offset, by_precision(surprise, fits.QUANTILE_32, fits.QUANTILE_64))
+    offset = divide(2 * hazard, jnp.sqrt(2 * hazard + 2 * LOG_2) + _MEDIAN_RADIUS)
+    z = offset + offset * rational(offset, by_precision(hazard, fits.QUANTILE_32, fits.QUANTILE_64))
     if not beyond_underflow:
         return z
-    far = surprise > -math.log(jnp.finfo(surprise.dtype).tiny)
-    return jnp.where(far, _far_depth(surprise), z)
+    far = hazard > -math.log(jnp.finfo(hazard.dtype).tiny)
+    return jnp.where(far, _far_score(hazard), z)
 
 
-def _far_depth(surprise: Array) -> Array:
+def _far_score(hazard: Array) -> Array:
     """Newton's method for `s = z²/2` in `s + log(2s)/2 - log(z M(z)) = target`, with `M` Mills's ratio."""
-    target = surprise + (LOG_2 - LOG_SQRT_2PI)
+    target = hazard + (LOG_2 - LOG_SQRT_2PI)
     leading, reciprocal = 0.5 * (log(target) + LOG_2), divide(1, target)
     gap = leading  # target - s, so small a share of the target that a series gives log(s / target).
     for _ in range(by_precision(gap, 1, 2)):
@@ -82,12 +82,12 @@ def _far_depth(surprise: Array) -> Array:
     return 2 * sqrt(0.5 * (target - gap))
 
 
-depth = jax.custom_jvp(jax.jit(_depth_of, static_argnums=1), nondiff_argnums=(1,))
+score_of_hazard = jax.custom_jvp(jax.jit(_score_of_hazard, static_argnums=1), nondiff_argnums=(1,))
 
 
-@depth.defjvp
-def _depth_jvp(beyond_underflow: bool, primals: tuple[Array], tangents: tuple[Array]) -> tuple[Array, Array]:
-    z = depth(*primals, beyond_underflow)
+@score_of_hazard.defjvp
+def _score_jvp(beyond_underflow: bool, primals: tuple[Array], tangents: tuple[Array]) -> tuple[Array, Array]:
+    z = score_of_hazard(*primals, beyond_underflow)
     return z, tangents[0] * mills_ratio(z)
 
 

@@ -8,7 +8,7 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
-from jaxinv._numerics.elementary import divide, exp, log
+from jaxinv._numerics.elementary import divide, exp, log, swap
 from jaxinv._numerics.fusion import opaque
 
 
@@ -50,10 +50,6 @@ class Logit(NamedTuple):
         odds = exp(jnp.where(high, -self.head, self.head))
         odds += odds * jnp.where(high, -self.rest, self.rest)
         return Proportion(*swap(high, divide(odds, 1 + odds), divide(1, 1 + odds)), self.head)
-
-
-def swap(condition: Array, first: Array, second: Array) -> tuple[Array, Array]:
-    return jnp.where(condition, second, first), jnp.where(condition, first, second)
 
 
 @jax.custom_jvp

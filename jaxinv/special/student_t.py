@@ -6,21 +6,22 @@ large `a` does the rest. It is written in `1 / df`, so that derivatives in `df` 
 """
 
 import math
+from functools import partial
 from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
-from jaxinv._numerics.derivatives import elementwise_root
+from jaxinv._numerics.derivatives import implicit_root
 from jaxinv._numerics.elementary import LOG_2, divide, exp, expm1, log, logrel, scaled_exp, sqrt
 from jaxinv._numerics.forward_mode import forward_only
-from jaxinv._numerics.fusion import opaque, seam
+from jaxinv._numerics.fusion import anew, opaque, stored
 from jaxinv._numerics.polynomials import polynomial
 from jaxinv._numerics.precision import array_function, by_precision
-from jaxinv._numerics.tail import Tail
+from jaxinv._numerics.root_steps import logit_step
+from jaxinv._numerics.tail import Tail, with_ends
 from jaxinv.special import _beta_coefficients as fits
-from jaxinv.special.beta_step import logit_step
 from jaxinv.special.normal import mills_ratio, normal_quantile
 
 
@@ -35,10 +36,8 @@ def stdtr(df: Array, t: Array) -> Array:
 @array_function
 def stdtrit(df: Array, p: Array) -> Array:
     """The `t` with `stdtr(df, t) = p`, differentiable in both arguments."""
-    at_end = (p == 0) | (p == 1)
-    t = student_quantile(df, Tail.of(jnp.where(at_end, 0.25, p), upper=False))
-    end = jnp.where(p == 0, -jnp.inf, jnp.inf)
-    return jnp.where(at_end, end, t) * jnp.where((df > 0) & (p >= 0) & (p <= 1), 1, jnp.nan)
+    t = with_ends(partial(student_quantile, df), Tail.of(p, upper=False), -jnp.inf, jnp.inf)
+    return t * jnp.where((df > 0) & (p >= 0) & (p <= 1), 1, jnp.nan)
 
 
 def _capped(df: Array) -> Array:
@@ -137,7 +136,7 @@ def student_quantile(df: Array, tail: Tail) -> Array:
     t = _solve(lax.stop_gradient(df), fixed)
     # The root is counted in units of its own size, since the slope in t itself can underflow.
     anchor = jnp.minimum(t, 0.25 / jnp.finfo(t.dtype).tiny)
-    offset = elementwise_root(jnp.zeros_like(t), _residual, anchor, df, tail.log_p)
+    offset = implicit_root(jnp.zeros_like(t), _residual, anchor, df, tail.log_p, by_leaf=True)
     return fixed.sign * (t + (1 + anchor) * offset)
 
 
@@ -147,12 +146,12 @@ def _residual(offset: Array, anchor: Array, df: Array, log_p: Array) -> Array:
 
 def _solve(df: Array, tail: Tail) -> Array:
     """Work in `angle = asinh(t / √df)`: twice it is the logit of a `Beta(df / 2, df / 2)` variable."""
-    peak, df = seam(_full_series(df).peak, df)
+    peak, df = stored(_full_series(df).peak), anew(df)
     angle = _start(df, peak, tail)
     for lengths in by_precision(df, [(4, 4)], [(3, 2), (10, 9)]):
-        angle, df = seam(angle, df)
+        angle, df = stored(angle), anew(df)
         angle += _step(df, _series(df, lengths), angle, tail)
-    angle, df = seam(angle, df)
+    angle, df = stored(angle), anew(df)
 
     # A step leaves an absolute error. Beside the median the inverse's Taylor series does better.
     linear, reciprocal = divide(0.5 - tail.p, peak), divide(1, df)
@@ -165,18 +164,18 @@ def _solve(df: Array, tail: Tail) -> Array:
 
 
 def _start(df: Array, peak: Array, tail: Tail) -> Array:
-    surprise = -tail.log_2p
+    hazard = -tail.log_2p
     # For a large df the tail is nearly the normal one at z² = (df - ½) w, where cosh² angle = exp(w).
     root_w = opaque(jnp.abs(normal_quantile(tail)) * divide(1, sqrt(jnp.maximum(df, 1) - 0.5)))
     w = root_w * root_w
     # The Taylor series of acosh(exp(w / 2)).
     nearly_normal = root_w * polynomial(w, [1, 1 / 12, 1 / 480, -1 / 2688, -1 / 92160, 19 / 4055040])
 
-    # Otherwise df · angle rises from `surprise / height` to its asymptote, `surprise + offset`.
+    # Otherwise df · angle rises from `hazard / height` to its asymptote, `hazard + offset`.
     height = divide(2 * peak, sqrt(df))
     offset = log(height) + df * LOG_2
-    approach = divide(surprise * (1 - height), height * offset)
-    heavy = divide(surprise + offset * (1 - exp(-jnp.where(approach > 0, approach, 0))), df)
+    approach = divide(hazard * (1 - height), height * offset)
+    heavy = divide(hazard + offset * (1 - exp(-jnp.where(approach > 0, approach, 0))), df)
     return jnp.minimum(jnp.where((df > 1.7) & (w < 5), nearly_normal, heavy), 1e30)
 
 

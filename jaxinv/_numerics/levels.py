@@ -3,7 +3,7 @@
 import jax.numpy as jnp
 from jax import Array, lax
 
-from jaxinv._numerics.tail import Tail
+from jaxinv._numerics.tail import Side, Tail
 
 # Below this a tail may have lost terms to underflow, and its logarithm is the better record.
 DEEP = 1e-25
@@ -26,7 +26,7 @@ def forgiving_tail(level: Array, upper: bool, log: bool, slack: float = 0) -> Ta
     `slack` allows that many more roundings in the logarithm of the smaller tail.
     """
     eps = float(jnp.finfo(level.dtype).eps)
-    tail = Tail.of_log(level, upper) if log else Tail.of(level, upper)
+    tail = Tail.of_level(level, upper, log)
     slack += 2 if log else 0
     relative = slack * eps * jnp.maximum(1, -tail.log_p) if slack else 0
     # A level above ½ is the complement of its tail, rounded to a multiple of eps / 2.
@@ -42,3 +42,11 @@ def just_below(x: Array) -> Array:
     x, tiny = lax.stop_gradient(x), jnp.finfo(x.dtype).tiny
     before = jnp.where(x == tiny, 0, jnp.where(x == 0, -tiny, jnp.nextafter(x, -jnp.inf)))
     return jnp.where(jnp.isinf(x), x, before)
+
+
+def nudged(tail: Tail, upwards: Side) -> Tail:
+    """The level moved up or down by a little more than its rounding, to choose a side of a tie."""
+    change = 8 * jnp.finfo(tail.p.dtype).eps * jnp.where(tail.upper == upwards, -1, 1).astype(tail.p.dtype)
+    if tail.known_log is None:
+        return tail._replace(p=tail.p * (1 + change))
+    return Tail(tail.p * (1 + change), tail.upper, tail.known_log * (1 - change))

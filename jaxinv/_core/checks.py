@@ -1,41 +1,10 @@
-"""A user's probabilities or logits, checked and brought to a scale at which their sum cannot overflow."""
+"""Checks of weights and data, which lie along a last axis."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
-import jax.numpy as jnp
 import numpy as np
-from jax import Array, lax
 
-from jaxinv._numerics.elementary import divide, log_ratio
-from jaxinv._numerics.precision import by_precision, result_dtype, working_dtype
-from jaxinv._parameters import NON_NEGATIVE, Relation, concrete, require
-
-
-class Weights(NamedTuple):
-    """Weights along the last axis, the largest between 1 and 4, and which rows keep the rules."""
-
-    linear: Array
-    log: Array
-    valid: Array
-
-    @classmethod
-    def of(cls, values: Array, are_logits: bool = False) -> "Weights":
-        values = jnp.asarray(values, working_dtype(result_dtype(values)))
-        largest = lax.stop_gradient(values.max(-1, keepdims=True))
-        if are_logits:
-            linear = jnp.exp(values - largest)
-            # The sum has the last word, since a CPU's vectorised maximum can drop a NaN.
-            return cls(linear, values - largest, jnp.isfinite(linear.sum(-1)))
-        scale = jnp.minimum(binade(largest), 1 / jnp.finfo(values.dtype).tiny)
-        valid = NON_NEGATIVE.contains(values).all(-1) & (largest[..., 0] > 0)
-        # A bare quotient is open to XLA's algebra, which on JAX 0.12 undoes the scaling and overflows.
-        return cls(divide(values, scale), log_ratio(values, scale), valid)
-
-
-def binade(x: Array) -> Array:
-    """The largest power of two that is at most `x`. Dividing by it rounds nothing."""
-    integer, shift = by_precision(x, np.int32, np.int64), jnp.finfo(x.dtype).nmant
-    return lax.bitcast_convert_type(lax.bitcast_convert_type(x, integer) >> shift << shift, x.dtype)
+from jaxinv._core.parameters import NON_NEGATIVE, Relation, concrete, require
 
 
 def require_entries(owner: str, name: str, values: Any, least: int = 1) -> None:

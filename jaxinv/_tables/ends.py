@@ -9,7 +9,7 @@ import jax.numpy as jnp
 from jax import Array
 
 from jaxinv._numerics.elementary import log
-from jaxinv.custom.setups import Values
+from jaxinv._numerics.precision import Values
 
 
 class Ends(NamedTuple):

@@ -6,9 +6,11 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
+from jax.typing import ArrayLike
 
 from jaxinv._numerics.pairs import two_sum
-from jaxinv._numerics.precision import as_real
+from jaxinv._numerics.precision import as_real, is_float
+from jaxinv._numerics.wide import Wide
 
 
 def default_int() -> np.dtype:
@@ -67,3 +69,40 @@ def rounding_error(integer: Array, rounded: Array) -> Array:
     half = (rounded / 2).astype(integer.dtype)  # The whole may have rounded up and out of range.
     error = (integer - half - half).astype(f"int{8 * integer.dtype.itemsize}").astype(rounded.dtype)
     return jnp.where(rounded * jnp.finfo(rounded.dtype).eps < 2, 0, error)
+
+
+def _negated(condition: Array, x: Wide) -> Wide:
+    return Wide.where(condition, Wide.of_unsigned(jnp.uint32(0)).minus(x), x)
+
+
+def to_wide(x: Array) -> Wide:
+    """A whole number of any type in 64-bit two's complement."""
+    if jnp.issubdtype(x.dtype, jnp.floating):
+        return _negated(x < 0, Wide.of_float(jnp.abs(x).astype(jnp.promote_types(x.dtype, np.float32))))
+    if x.dtype.itemsize == 8:
+        return Wide.of_unsigned(x.astype(np.uint64))
+    return Wide(jnp.where(x < 0, np.uint32(2**32 - 1), np.uint32(0)), x.astype(np.uint32))
+
+
+def from_wide(value: Wide, negative: Array, dtype: np.dtype) -> Array:
+    """The way back, saturating."""
+    size = _negated(negative, value)
+    if not jnp.issubdtype(dtype, jnp.integer):
+        wider = jnp.promote_types(dtype, np.float32)
+        magnitude = size.high.astype(wider) * 2.0**32 + size.low.astype(wider)
+        return jnp.where(negative, -magnitude, magnitude).astype(dtype)
+    signed = np.dtype(f"int{max(32, 8 * dtype.itemsize)}")
+    if dtype.itemsize == 8:
+        unsigned = size.to_unsigned(np.dtype(np.uint64))
+    else:
+        unsigned = jnp.where(size.high > 0, np.uint32(2**32 - 1), size.low)
+    below_zero = -saturate(unsigned - 1, signed) - 1
+    return jnp.where(negative, saturate(below_zero, dtype), saturate(unsigned, dtype))
+
+
+def at_most(low: ArrayLike, high: ArrayLike) -> Array:
+    """`low ≤ high` without a promotion that could round or wrap. A float beside an integer must be whole."""
+    low, high = jnp.asarray(low), jnp.asarray(high)
+    if is_float(low) and is_float(high):
+        return low <= high
+    return jnp.where((low < 0) == (high < 0), ~to_wide(low).exceeds(to_wide(high)), low < 0)

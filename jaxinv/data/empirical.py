@@ -7,19 +7,19 @@ import numpy as np
 from jax import Array
 from jax.typing import ArrayLike
 
-from jaxinv._numerics.elementary import divide, log
+from jaxinv._core.checks import check_finite, require_entries
+from jaxinv._core.pytree import unchecked
+from jaxinv._core.queries import between_ends, on_support
+from jaxinv._core.wrapper import Wrapper
+from jaxinv._numerics.integers import as_number
 from jaxinv._numerics.precision import as_real, kernel
-from jaxinv._numerics.search import count_up_to, pick
-from jaxinv._numerics.tail import Tail
-from jaxinv._parameters import REAL, Parameter
+from jaxinv._numerics.tail import Side
+from jaxinv._tables.search import count_up_to, pick
 from jaxinv.discrete.categorical import Discrete, weighted_points
-from jaxinv.discrete.integers import as_number
-from jaxinv.discrete.weights import check_finite, require_entries
-from jaxinv.distribution import Distribution
-from jaxinv.sources import Uniforms
+from jaxinv.extend import REAL, Distribution, Parameter, Tail, divide, log
 
 
-class Empirical(Distribution):
+class Empirical(Wrapper):
     """The law whose quantiles are those of `numpy.quantile(data, u, axis=-1, method=method)`.
 
     "inverted_cdf" draws the data themselves, with `weights` if given. "linear" interpolates between them and,
@@ -35,8 +35,9 @@ class Empirical(Distribution):
     ) -> None:
         law: Distribution
         if method == "inverted_cdf":
-            law = object.__new__(Discrete)
-            vars(law).update(weighted_points("Empirical", ("data", "weights"), as_number(data), weights))
+            law = unchecked(
+                Discrete, **weighted_points("Empirical", ("data", "weights"), as_number(data), weights)
+            )
         elif method != "linear":
             raise ValueError(f"Empirical: method must be 'inverted_cdf' or 'linear', got {method!r}")
         elif weights is not None:
@@ -53,37 +54,8 @@ class Empirical(Distribution):
         """The data in rising order."""
         return self._law.values
 
-    @property
-    def dtype(self) -> np.dtype:
-        return self._law.dtype
-
-    @property
-    def is_discrete(self) -> bool:
-        return self._law.is_discrete
-
     def _inner_laws(self) -> Iterable[Distribution]:
         return (self._law,)
-
-    def _support(self) -> tuple[ArrayLike, ArrayLike]:
-        return self._law._support()
-
-    def _log_prob(self, x: Array) -> Array:
-        return self._law._log_prob(x)
-
-    def _tail(self, x: Array) -> Tail:
-        return self._law._tail(x)
-
-    def _tail_anywhere(self, x: Array) -> Tail:
-        return self._law._tail_anywhere(x)
-
-    def _quantile(self, tail: Tail) -> Array:
-        return self._law._quantile(tail)
-
-    def _invert(self, level: Array, upper: bool, log: bool) -> Array:
-        return self._law._invert(level, upper, log)
-
-    def _draw(self, uniforms: Uniforms, precision: np.dtype, dtype: np.dtype) -> Array:
-        return self._law._draw(uniforms, precision, dtype)
 
     def __repr__(self) -> str:
         return f"Empirical(data={self.data.dtype}{list(self.data.shape)}, method={self.method!r})"
@@ -93,6 +65,7 @@ class _Interpolated(Distribution):
     """Equal masses spread evenly between neighbours among sorted values."""
 
     values = Parameter(REAL, event_ndim=1)
+    _keeps_own_edges = True  # Ties at the lower end put mass on it.
 
     @property
     def _gaps(self) -> int:
@@ -109,21 +82,20 @@ class _Interpolated(Distribution):
         return index, self._value(index), self._value(index + 1)
 
     def _log_prob(self, x: Array) -> Array:
+        return on_support(self, self._log_density, x)
+
+    def _tail(self, x: Array, before: Side = False) -> Tail:
+        return between_ends(self, self._tail_inside, x, mass_at_low=True)
+
+    def _log_density(self, x: Array) -> Array:
         _, left, right = self._gap_at(x)
         return -log((right - left) * self._gaps)
 
-    def _tail(self, x: Array) -> Tail:
+    def _tail_inside(self, x: Array) -> Tail:
         index, left, right = self._gap_at(x)
         width = jnp.where(right > left, right - left, 1)
         below, above = index + divide(x - left, width), (self._gaps - 1 - index) + divide(right - x, width)
         return Tail.of_both(below / self._gaps, above / self._gaps)
-
-    def _tail_anywhere(self, x: Array) -> Tail:
-        # Ties at the lower end put mass on it.
-        low, high = self.values[..., 0], self.values[..., -1]
-        inside = (x >= low) & (x < high)
-        edge = Tail(jnp.where(jnp.isnan(x), x, 0), x >= high)
-        return Tail.where(inside, self._tail(self._harmless_outside(inside, x)), edge)
 
     def _quantile(self, tail: Tail) -> Array:
         position = tail.p * self._gaps

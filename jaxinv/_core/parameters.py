@@ -8,6 +8,8 @@ import jax
 import numpy as np
 from jax import Array
 
+from jaxinv._numerics.integers import at_most
+
 
 @dataclass(frozen=True)
 class Domain:
@@ -32,17 +34,24 @@ REAL = Domain("finite")
 POSITIVE = Domain("positive and finite", low=0)
 NON_NEGATIVE = Domain("non-negative and finite", low=0, includes_low=True)
 PROBABILITY = Domain("in [0, 1]", low=0, high=1, includes_low=True, includes_high=True)
+POSSIBLE = Domain("in (0, 1]", low=0, high=1, includes_high=True)
+TRIALS = Domain("a whole number, 0 or more", low=0, includes_low=True, whole=True)
+WHOLE = Domain("a whole number within 64 bits", -(2.0**63), 2.0**64, True, True, whole=True)
+LOWER_BOUND = Domain("a number below inf", includes_low=True)
+UPPER_BOUND = Domain("a number above -inf", includes_high=True)
 
 
 class Parameter:
     """Declares, in a law's class body, a parameter that broadcasts into the batch shape.
 
-    `event_ndim` counts trailing axes that belong to one law, such as a table's classes.
+    `event_ndim` counts trailing axes that belong to one law, such as a table's classes. An `exact`
+    parameter keeps its own type, so that integers are not rounded to floats.
     """
 
-    def __init__(self, domain: Domain, event_ndim: int = 0) -> None:
-        self.domain = domain
-        self.event_ndim = event_ndim
+    def __init__(
+        self, domain: Domain, event_ndim: int = 0, *, default: float | None = None, exact: bool = False
+    ) -> None:
+        self.domain, self.event_ndim, self.default, self.exact = domain, event_ndim, default, exact
 
     def __get__(self, instance: Any, owner: Any = None) -> Array:
         # An instance's own attribute shadows this; it is here to tell type checkers what that holds.
@@ -94,3 +103,24 @@ def require(owner: str, relation: Relation) -> None:
     got = ", ".join(f"{name}={element(value)!s}" for name, value in relation.values.items())
     where = f" at index {index}" if index else ""
     raise ValueError(f"{owner}: {relation.rule}, got {got}{where}")
+
+
+def is_concrete(tree: Any) -> bool:
+    """Whether every leaf can be read now."""
+    return not any(
+        isinstance(leaf, jax.core.Tracer) or (isinstance(leaf, Array) and not leaf.is_fully_addressable)
+        for leaf in jax.tree.leaves(tree)
+    )
+
+
+def check(owner: str, name: str, value: Any, domain: Domain) -> None:
+    """Raise if a value that can be read now is outside its domain."""
+    if value is not None and (value := concrete(value)) is not None:
+        with np.errstate(invalid="ignore"):
+            require(owner, Relation(domain.contains(value), f"{name} must be {domain.rule}", {name: value}))
+
+
+def in_order(rule: str, /, **pair: Any) -> Relation:
+    """That one number is at most another. Integers are compared exactly, whatever their types."""
+    low, high = map(concrete, pair.values())
+    return Relation(at_most(*pair.values()) if low is None or high is None else low <= high, rule, pair)

@@ -1,5 +1,6 @@
 """Continuous laws whose density is flat, or a straight line, between given points."""
 
+from functools import partial
 from typing import Any
 
 import jax.numpy as jnp
@@ -7,14 +8,17 @@ import numpy as np
 from jax import Array
 from jax.typing import ArrayLike
 
-from jaxinv._numerics.elementary import confined, divide, log
+from jaxinv._core.checks import check_finite, check_weights, require_alike, require_entries
+from jaxinv._core.parameters import concrete, require
+from jaxinv._core.queries import or_end
+from jaxinv._numerics.elementary import confined
+from jaxinv._numerics.levels import DEEP, forgiving_tail
 from jaxinv._numerics.precision import as_real, kernel, result_dtype, working_dtype
-from jaxinv._numerics.search import count_up_to, pick
-from jaxinv._numerics.tail import Tail
-from jaxinv._parameters import Relation, concrete, require
-from jaxinv.discrete.levels import DEEP, forgiving_tail
-from jaxinv.discrete.table import Table, TableLaw
-from jaxinv.discrete.weights import Weights, check_finite, check_weights, require_alike, require_entries
+from jaxinv._tables.classes import ClassTable
+from jaxinv._tables.search import count_up_to, pick
+from jaxinv._tables.weights import Weights
+from jaxinv.discrete.table import TableLaw
+from jaxinv.extend import Relation, Tail, divide, log
 
 
 class BinnedLaw(TableLaw):
@@ -71,11 +75,8 @@ class BinnedLaw(TableLaw):
 
     def _invert(self, level: Array, upper: bool, log: bool) -> Array:
         # A level that rounded up must not carry the quantile across an empty bin.
-        tail = Tail.of_log(level, upper) if log else Tail.of(level, upper)
         index = self._table.search(forgiving_tail(level, upper, log))
-        x = self._quantile_in(index, Tail.where(tail.vanishes, Tail(tail.p + 0.25, tail.upper), tail))
-        low, high = self._support()
-        return jnp.where(tail.vanishes, jnp.where(tail.upper, high, low), x)
+        return or_end(self, partial(self._quantile_in, index), Tail.of_level(level, upper, log))
 
     def _quantile_in(self, index: Array, tail: Tail) -> Array:
         mass, log_mass = pick((self._table.masses, self._table.log_masses), index)
@@ -180,7 +181,7 @@ def _bins(weights: Weights, edges: Array) -> dict[str, Any]:
     widths = jnp.diff(edges)
     valid = weights.valid & ((widths > 0) & (widths < jnp.inf)).all(-1)
     linear, log_weights, _ = jnp.broadcast_arrays(weights.linear, weights.log, widths)
-    return {"_table": Table.of(Weights(linear, log_weights, valid)), "_edges": edges}
+    return {"_table": ClassTable.of(Weights(linear, log_weights, valid)), "_edges": edges}
 
 
 @kernel()

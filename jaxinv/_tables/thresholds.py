@@ -8,10 +8,11 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
+from jaxinv._numerics.elementary import binade
 from jaxinv._numerics.precision import working_dtype
-from jaxinv._numerics.search import first_above_word, first_true, pick
 from jaxinv._numerics.wide import Wide
-from jaxinv.discrete.weights import Weights, binade
+from jaxinv._tables.search import first_above_word, first_true, pick
+from jaxinv._tables.weights import Weights
 from jaxinv.sources import Uniforms
 
 _BLOCK = 256

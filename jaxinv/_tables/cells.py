@@ -1,4 +1,4 @@
-"""A law as cells, in each of which the quantile is a polynomial, and the look-ups in it."""
+"""Cells of uneven width, in each of which a quantile is a polynomial, and the look-ups in them."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -11,14 +11,14 @@ from jax import Array, lax
 from jaxinv._numerics.elementary import confined, divide, log
 from jaxinv._numerics.fusion import stored
 from jaxinv._numerics.polynomials import polynomial
-from jaxinv._numerics.search import first_above, first_true
+from jaxinv._numerics.precision import Values
 from jaxinv._numerics.tail import Tail
-from jaxinv.custom.ends import Ends
-from jaxinv.custom.setups import Setup, Values
+from jaxinv._tables.ends import Ends
+from jaxinv._tables.search import first_above, first_true
 
 _OCTAVES = 70
 _BUCKET_BITS = 7
-_BUCKETS = (_OCTAVES << _BUCKET_BITS) + 1
+BUCKETS = (_OCTAVES << _BUCKET_BITS) + 1
 _NEWTON_STEPS = 7
 
 
@@ -40,27 +40,6 @@ class InverseTable:
     span: int = field(metadata={"static": True})
     draws_reach_ends: bool = field(metadata={"static": True})
 
-    @classmethod
-    def of(
-        cls, setup: Setup, edges: Values, masses: Values, coefficients: Values, ends: Ends
-    ) -> "InverseTable":
-        xp = setup.xp
-        # Sizes that are powers of two let tables share compiled kernels.
-        padding = (0, 2 ** (len(masses) - 1).bit_length() - len(masses) if setup.adapts else 0)
-        edges, masses = xp.pad(edges, padding, mode="edge"), xp.pad(masses, padding)
-        coefficients = xp.pad(coefficients, ((0, 0), padding), mode="edge")
-        below, above = setup.running_sum(masses), setup.running_sum(masses[::-1])[::-1]
-        levels = xp.concatenate([-(above + ends.mass[1]), below + ends.mass[0]])
-        if not setup.adapts:
-            return cls(edges, masses, coefficients, ends, levels, None, len(levels), draws_reach_ends=True)
-        buckets = _bucket(np, abs(levels), np.arange(len(levels)) < len(edges))
-        guide = np.searchsorted(buckets, np.arange(2 * _BUCKETS + 1)).astype(np.uint32)
-        # No search has to pass a level beyond the median, or the padding, which repeats the upper end's.
-        searched = (abs(levels) <= 0.51) & (levels != -ends.mass[1])
-        crowd = np.bincount(buckets[searched], minlength=1).max()
-        reach_ends = bool(ends.mass.max() > setup.by_precision(2.0**-33, 2.0**-65))
-        return cls(edges, masses, coefficients, ends, levels, guide, 2 ** int(crowd).bit_length(), reach_ends)
-
     @property
     def size(self) -> int:
         return self.masses.shape[-1]
@@ -68,7 +47,7 @@ class InverseTable:
     def quantile(self, tail: Tail, with_ends: bool = True) -> Array:
         p = jnp.maximum(tail.p, jnp.finfo(tail.p.dtype).tiny)
         key = jnp.where(tail.upper, -p, p)
-        start = np.uint32(0) if self.guide is None else _at(self.guide, _bucket(jnp, p, tail.upper))
+        start = np.uint32(0) if self.guide is None else _at(self.guide, bucket(jnp, p, tail.upper))
         last = np.uint32(2 * self.size + 1)
         reached = lambda k: _at(self.levels, jnp.minimum(start + k, last)) >= key  # noqa: E731
         after = start + first_true(reached, self.span, key.shape, unroll=True)
@@ -138,9 +117,9 @@ def _at(table: Array, index: Array) -> Array:
     return jnp.asarray(table).at[index].get(mode="promise_in_bounds", wrap_negative_indices=False)
 
 
-def _bucket(xp: Any, p: Values, upper: Values) -> Values:
+def bucket(xp: Any, p: Values, upper: Values) -> Values:
     """A level's place in the guide, from its leading bits, so that each octave of a tail is cut alike."""
     least = np.float32(2.0**-_OCTAVES)
     bits = xp.clip(p.astype(np.float32), least, 1).view(np.int32)
     depth = (bits - least.view(np.int32)) >> (23 - _BUCKET_BITS)
-    return xp.where(upper, _BUCKETS - 1 - depth, _BUCKETS + depth)
+    return xp.where(upper, BUCKETS - 1 - depth, BUCKETS + depth)

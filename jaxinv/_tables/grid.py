@@ -4,7 +4,7 @@ A quantile is steep near 0 and 1, and near the level of a valley between two mod
 its distance from the nearest of these origins, and each octave of that distance is cut into equal pieces.
 A float's exponent and leading bits then name its piece, with no search and no logarithm.
 
-A table has one *sheet* for the two ends, and one for the two sides of each valley.
+A table has one subtable for the two ends, and one for the two sides of each valley.
 """
 
 import math
@@ -23,7 +23,7 @@ _DRAWS_PER_NODE = 4  # From here on a table repays its cost several times.
 
 
 class Nodes(NamedTuple):
-    """The points of one sheet: `levels` has shape `(offset, side, piece, *batch_shape)`."""
+    """The points of one subtable: `levels` has shape `(offset, side, piece, *batch_shape)`."""
 
     levels: Tail
     width: Array
@@ -100,12 +100,12 @@ class Grid(NamedTuple):
 
 
 def nearest_origin(tail: Tail, valleys: Tail | None) -> tuple[Array, Array]:
-    """The side that serves a level, counting two to a sheet, and the distance from its origin."""
+    """The side that serves a level, counting two to a subtable, and the distance from its origin."""
     side, distance = tail.upper.astype(np.int32), tail.p
-    for sheet, (p, upper) in enumerate(() if valleys is None else zip(valleys.p, valleys.upper), 1):
+    for subtable, (p, upper) in enumerate(() if valleys is None else zip(valleys.p, valleys.upper), 1):
         inward = jnp.where(tail.upper == upper, tail.p - p, opaque(0.5 - tail.p) + opaque(0.5 - p))
         nearer = jnp.abs(inward) < distance
-        side = jnp.where(nearer, 2 * sheet + (inward > 0).astype(np.int32), side)
+        side = jnp.where(nearer, 2 * subtable + (inward > 0).astype(np.int32), side)
         distance = jnp.where(nearer, jnp.abs(inward), distance)
     return side, distance
 

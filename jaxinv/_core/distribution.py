@@ -1,0 +1,173 @@
+"""The contract of a univariate law: what a family must give, may give, and gets."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import ClassVar
+
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+from jax.typing import ArrayLike, DTypeLike
+
+from jaxinv._core.evaluation import density, ends, evaluate, inverse, probability
+from jaxinv._core.pytree import Parametrised
+from jaxinv._core.queries import hull_by_quantile, or_end
+from jaxinv._core.sampling import as_shape, compiled_draw, draw
+from jaxinv._core.solver import solve_quantile
+from jaxinv._core.support import Support, point_between
+from jaxinv._core.tabulation import Tabulation, drawn_quantile
+from jaxinv._numerics.precision import result_dtype
+from jaxinv._numerics.tail import Tail
+from jaxinv.sources import Source, Uniforms, iid
+from jaxinv.sources.independent import typed_key
+
+
+class Distribution(Parametrised):
+    """A univariate law, or a batch of them, as an immutable pytree.
+
+    Every method broadcasts its argument against `batch_shape`, gives NaN for NaN, and works under `jit`,
+    `vmap` and `grad`. A concrete parameter outside its domain raises `ValueError`. A traced one gives NaN,
+    or -1 for an integer draw, in its own element.
+
+    To add a family, subclass this from `jaxinv.extend`: declare each `Parameter`, and give `_log_prob`,
+    `_tail` and, unless it covers the real line, `_support`. The hooks see parameters as arrays in working
+    precision, and only points inside the support.
+
+    Example:
+        >>> law = jaxinv.Gamma([0.5, 2.0])
+        >>> law.sample(jax.random.key(0), (3,)).shape
+        (3, 2)
+        >>> print(law.cdf(law.icdf(0.25)).round(4))
+        [0.25 0.25]
+    """
+
+    # What a family must give.
+
+    def _log_prob(self, x: Array) -> Array:
+        """The log density, or mass, at `x` in the closed support."""
+        raise NotImplementedError
+
+    def _tail(self, x: Array) -> Tail:
+        """The smaller tail at `x`, short of the support's upper end."""
+        raise NotImplementedError
+
+    # What a family may give.
+
+    _has_gaps: ClassVar[bool] = False  # Whether a continuous law's density can be 0 between its ends.
+    _uniform_bits: ClassVar[int] = 32  # The least that a draw needs.
+    _keeps_own_edges: ClassVar[bool] = False  # Whether `_log_prob(x)` and `_tail(x, before)` take any `x`.
+
+    def _support(self) -> tuple[ArrayLike, ArrayLike]:
+        """The ends of the support."""
+        return -np.inf, np.inf
+
+    def _quantile(self, tail: Tail) -> Array:
+        """The point that leaves a tail that is not zero."""
+        return solve_quantile(self, tail)
+
+    @property
+    def _is_costly(self) -> bool:
+        """Whether the quantile is slow enough that many draws should come from a table of it."""
+        is_solved = type(self)._quantile is Distribution._quantile
+        return is_solved or any(law._is_costly for law in self._inner_laws())
+
+    def _harmless_point(self) -> ArrayLike:
+        """A point to evaluate in place of one outside the support, so that gradients stay finite."""
+        return point_between(*self._support())
+
+    def _describe_support(self) -> Support:
+        """All that other laws may ask about the support."""
+        atoms, gaps = self.is_discrete, self.is_discrete or self._has_gaps
+        whole, hull = jnp.issubdtype(self.dtype, jnp.integer), partial(hull_by_quantile, self)
+        return Support(
+            self._support, self._harmless_point, atoms, not atoms, gaps, whole, hull if gaps else None
+        )
+
+    def _tabulation(self) -> Tabulation:
+        """What a table of the quantile holds."""
+        return Tabulation(self._quantile)
+
+    def _invert(self, level: Array, upper: bool, log: bool) -> Array:
+        """The quantile at a level as a public inverse was given it, whose rounding can decide a tie."""
+        return or_end(self, self._quantile, Tail.of_level(level, upper, log))
+
+    def _draw(self, uniforms: Uniforms, precision: np.dtype, dtype: np.dtype) -> Array:
+        """Turn uniforms of the full output shape into draws, computed in `precision`, to become `dtype`."""
+        return drawn_quantile(self, uniforms.tail(precision), uniforms.width)
+
+    # What a family gets.
+
+    def sample(
+        self,
+        key: Array,
+        sample_shape: int | Sequence[int] = (),
+        *,
+        dtype: DTypeLike | None = None,
+        source: Source = iid,
+    ) -> Array:
+        """Draw an array of shape `sample_shape + batch_shape`, each element the quantile of one uniform.
+
+        Args:
+            key: one PRNG key.
+            sample_shape: how many draws to make of each law in the batch.
+            dtype: the type of the draws, by default the law's `dtype`. A continuous law needs a float type.
+            source: where the uniforms come from: see `jaxinv.sources`.
+        """
+        return compiled_draw(draw, self, typed_key(key), as_shape(sample_shape), dtype, source, leading=True)
+
+    def cdf(self, x: ArrayLike) -> Array:
+        """`P(X ≤ x)`: 0 below the support and 1 above it."""
+        return evaluate(probability, self, x, upper=False, log=False)
+
+    def sf(self, x: ArrayLike) -> Array:
+        """`P(X > x)`, with relative accuracy however small it is."""
+        return evaluate(probability, self, x, upper=True, log=False)
+
+    def logcdf(self, x: ArrayLike) -> Array:
+        """`log P(X ≤ x)`, finite where `cdf` underflows."""
+        return evaluate(probability, self, x, upper=False, log=True)
+
+    def logsf(self, x: ArrayLike) -> Array:
+        """`log P(X > x)`, finite where `sf` underflows."""
+        return evaluate(probability, self, x, upper=True, log=True)
+
+    def icdf(self, u: ArrayLike) -> Array:
+        """The smallest `x` with `cdf(x) ≥ u`: the ends of the support at 0 and 1, and NaN beyond them."""
+        return evaluate(inverse, self, u, upper=False, log=False)
+
+    ppf = icdf
+
+    def isf(self, q: ArrayLike) -> Array:
+        """The smallest `x` with `sf(x) ≤ q`, accurate however small `q` is. NaN outside [0, 1]."""
+        return evaluate(inverse, self, q, upper=True, log=False)
+
+    def ilogcdf(self, log_u: ArrayLike) -> Array:
+        """The inverse of `logcdf`, for levels that would underflow. NaN above 0."""
+        return evaluate(inverse, self, log_u, upper=False, log=True)
+
+    def ilogsf(self, log_q: ArrayLike) -> Array:
+        """The inverse of `logsf`, for levels that would underflow. NaN above 0."""
+        return evaluate(inverse, self, log_q, upper=True, log=True)
+
+    def log_prob(self, x: ArrayLike) -> Array:
+        """The logarithm of the density, or of the mass for a discrete law: -inf outside the support."""
+        return evaluate(density, self, x, log=True)
+
+    def prob(self, x: ArrayLike) -> Array:
+        """The density, or the mass for a discrete law: 0 outside the support."""
+        return evaluate(density, self, x, log=False)
+
+    @property
+    def support(self) -> tuple[Array, Array]:
+        """The ends `(low, high)` of the support, each of shape `batch_shape`."""
+        return ends(self)
+
+    @property
+    def dtype(self) -> np.dtype:
+        """The type of a draw when `sample` is given none."""
+        return result_dtype(self)
+
+    @property
+    def is_discrete(self) -> bool:
+        """Whether `prob` is a mass and not a density."""
+        return False

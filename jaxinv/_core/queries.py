@@ -1,0 +1,92 @@
+"""What a cast law can be asked inside a kernel. Only the core calls another object's hooks."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+import jax.numpy as jnp
+import numpy as np
+from jax import Array, lax
+
+from jaxinv._core.support import Interval, Support, overlap
+from jaxinv._numerics.levels import just_below, nudged
+from jaxinv._numerics.tail import Side, Tail, with_ends
+
+if TYPE_CHECKING:
+    from jaxinv._core.distribution import Distribution
+
+
+def support_of(law: Distribution) -> Support:
+    return law._describe_support()
+
+
+def log_prob_at(law: Distribution, x: Array) -> Array:
+    """The log density or mass at any `x`."""
+    return law._log_prob(x) if law._keeps_own_edges else on_support(law, law._log_prob, x)
+
+
+def on_support(law: Distribution, log_prob: Callable[[Array], Array], x: Array) -> Array:
+    """`log_prob(x)` between the ends of the support, and -inf beyond them."""
+    support = support_of(law)
+    low, high = support.ends()
+    inside = (x >= low) & (x <= high) & jnp.isfinite(x)
+    value = log_prob(support.harmless_outside(inside, x))
+    return jnp.where(inside, value, jnp.where(jnp.isnan(x), jnp.nan, -jnp.inf))
+
+
+def tail_at(law: Distribution, x: Array, before: Side = False) -> Tail:
+    """The smaller tail at any `x`. Where `before`, an atom at `x` counts as lying above it."""
+    if law._keeps_own_edges:
+        return law._tail(x, before)  # type: ignore[call-arg]
+    if law.is_discrete and before is not False:
+        x = jnp.where(before, just_below(x), x)
+    return between_ends(law, law._tail, x, mass_at_low=law.is_discrete)
+
+
+def between_ends(law: Distribution, tail: Callable[[Array], Tail], x: Array, mass_at_low: bool) -> Tail:
+    """`tail(x)` between the ends of the support, and a tail of 0 beyond them."""
+    support = support_of(law)
+    low, high = support.ends()
+    inside = ((x >= low) & (x > -jnp.inf) if mass_at_low else x > low) & (x < high)
+    edge = Tail(jnp.where(jnp.isnan(x), jnp.nan, 0).astype(x.dtype), x >= high)
+    return Tail.where(inside, tail(support.harmless_outside(inside, x)), edge)
+
+
+def quantile_at(law: Distribution, tail: Tail) -> Array:
+    """The point that leaves a tail that is not zero."""
+    return law._quantile(tail)
+
+
+def or_end(law: Distribution, quantile: Callable[[Tail], Array], tail: Tail) -> Array:
+    """`quantile(tail)`, or an end of the support where the tail is zero."""
+    return with_ends(quantile, tail, *support_of(law).ends())
+
+
+def inverse_at(law: Distribution, level: Array, upper: bool, log: bool) -> Array:
+    """The quantile at a level in range, as a public inverse was given it."""
+    return law._invert(level, upper, log)
+
+
+def hull_by_quantile(law: Distribution, low: Array, high: Array, atoms_only: bool) -> Interval:
+    """`Support.hull` for a law with gaps: an end in one moves to the quantile of a level just past it."""
+    support = support_of(law)
+    first, last = overlap((low, high), support.ends())
+    if support.has_atoms or not atoms_only:
+        ends, is_first = stack_ends(first, last, law.batch_shape)
+        tail = lax.stop_gradient(tail_at(law, ends, before=is_first))
+        moved = or_end(law, law._quantile, nudged(tail, upwards=is_first))
+        # An atom is taken from the quantile even where it is the end itself, for its own gradient.
+        occupied = (log_prob_at(law, ends) > -jnp.inf) & ((moved != ends) | (not support.has_atoms))
+        inwards = jnp.where(is_first, moved >= ends, moved <= ends)
+        kept = lax.stop_gradient(ends) if support.has_atoms else ends
+        first, last = jnp.where(occupied | ~inwards, kept, moved)
+    return support.or_empty(first, last, atoms_only)
+
+
+def stack_ends(first: Array, last: Array, batch_shape: tuple[int, ...]) -> tuple[Array, Array]:
+    """Two ends on a new first axis, so that a long kernel is compiled once for both; and which is first."""
+    shape = np.broadcast_shapes(jnp.shape(first), jnp.shape(last), batch_shape)
+    # A selection, since XLA can take minutes over a fusion that has concatenations inside it.
+    is_first = lax.broadcasted_iota(np.int32, (2, *shape), 0) == 0
+    return jnp.where(is_first, first, last), is_first

@@ -1,0 +1,83 @@
+"""From a key to draws."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+from jax.typing import DTypeLike
+
+from jaxinv._core.pytree import cast, is_valid, marked
+from jaxinv._numerics.precision import kernel, result_dtype, working_dtype
+from jaxinv._numerics.sharding import OutSharding, batch_like, sharded
+from jaxinv.sources import Source, Uniforms
+from jaxinv.sources.uniforms import Shape
+
+if TYPE_CHECKING:
+    from jaxinv._core.distribution import Distribution
+
+ShapeLike = int | Sequence[int]
+
+
+def as_shape(shape: ShapeLike) -> Shape:
+    return tuple(map(operator.index, shape if np.iterable(shape) else (shape,)))  # type: ignore[arg-type]
+
+
+def full_shape(shape: ShapeLike | None, batch_shape: Shape) -> Shape:
+    """The shape asked for, once it is known that the parameters broadcast to it."""
+    if shape is None:
+        return batch_shape
+    shape = as_shape(shape)
+    fits = all(have in (1, wanted) for have, wanted in zip(batch_shape[::-1], shape[::-1]))
+    if not fits or len(batch_shape) > len(shape):
+        raise ValueError(f"parameters of shape {batch_shape} do not broadcast to shape {shape}")
+    return shape
+
+
+def float_type(owner: str, dtype: DTypeLike | None) -> np.dtype:
+    dtype = jax.dtypes.canonicalize_dtype(float if dtype is None else dtype)
+    if not jnp.issubdtype(dtype, jnp.floating):
+        raise ValueError(f"{owner}: dtype must be a float type, got {dtype}")
+    return np.dtype(dtype)
+
+
+def draw(law: Distribution, key: Array, shape: Shape, dtype: DTypeLike | None, source: Source) -> Array:
+    """Draws of the full shape `shape`, which the batch shape broadcasts to. Call it inside a kernel."""
+    dtype = law.dtype if dtype is None else jax.dtypes.canonicalize_dtype(dtype)
+    precision = working_dtype(result_dtype(law) if law.is_discrete else float_type(type(law).__name__, dtype))
+    law = cast(law, precision)
+    uniforms = source(key, shape, max(law._uniform_bits, 8 * precision.itemsize))
+    return marked(law._draw(uniforms, precision, dtype), is_valid(law), dtype)
+
+
+def from_uniforms(law: Distribution, uniforms: Uniforms, precision: np.dtype, dtype: np.dtype) -> Array:
+    """The draws of a cast law, with no mark on those of a bad parameter."""
+    return law._draw(uniforms, precision, dtype)
+
+
+@kernel("sampler", "shape", "dtype", "source", "out_sharding", "leading")
+def compiled_draw(
+    sampler: Callable[..., Array],
+    parameters: Any,
+    key: Array,
+    shape: Shape | None,
+    dtype: DTypeLike | None,
+    source: Source,
+    out_sharding: OutSharding = None,
+    leading: bool = False,
+) -> Array:
+    """Run `draw`, or a function like it. If `leading`, the batch shape is appended to `shape`."""
+    batch_shape = parameters.batch_shape
+    shape = (shape or ()) + batch_shape if leading else full_shape(shape, batch_shape)
+    return sharded(
+        lambda parameters, key: sampler(parameters, key, shape, dtype, source),
+        parameters,
+        key,
+        like=lambda: batch_like(parameters, batch_shape, shape),
+        out_sharding=out_sharding,
+    )

@@ -1,0 +1,56 @@
+"""The quantile of a family that gives no inverse, from its tail and its density."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import jax.numpy as jnp
+import numpy as np
+from jax import Array, lax
+
+from jaxinv._core.queries import log_prob_at, support_of, tail_at
+from jaxinv._numerics.bracketing import Probe, smallest_root
+from jaxinv._numerics.derivatives import implicit_root
+from jaxinv._numerics.fusion import stored
+from jaxinv._numerics.tail import Tail
+
+if TYPE_CHECKING:
+    from jaxinv._core.distribution import Distribution
+
+
+def solve_quantile(law: Distribution, level: Tail) -> Array:
+    """Newton's method on the log of the smaller tail, inside a bracket, with the implicit gradient."""
+    x = _search(*lax.stop_gradient((law, level)))
+    if law.is_discrete:
+        return x
+    # The root is counted in units of the law's own scale there, since a slope in x itself can overflow.
+    unit = jnp.exp(lax.stop_gradient(level.log_p - log_prob_at(lax.stop_gradient(law), x)))
+    low, high = support_of(law).ends()
+    free = (x > low) & (x < high) & (unit > 0) & (unit < jnp.inf)
+    anchor, unit = support_of(law).harmless_outside(free, x), jnp.where(free, unit, 0)
+    offset = implicit_root(jnp.zeros_like(x), _residual, anchor, unit, law, level)
+    return jnp.where(free, x + unit * offset, jnp.where(x <= low, low, jnp.where(x >= high, high, x)))
+
+
+def _search(law: Distribution, level: Tail) -> Array:
+    support, info = support_of(law), jnp.finfo(level.p.dtype)
+    shape = np.broadcast_shapes(level.p.shape, jnp.shape(level.upper), law.batch_shape)
+    low, high = (jnp.broadcast_to(jnp.asarray(end, info.dtype), shape) for end in support.ends())
+    log_level = stored(level.log_p)
+
+    def probe(x: Array) -> Probe:
+        log_tail = stored(tail_at(law, x).log_probability(level.upper))
+        gap = level.sign * (log_level - log_tail)
+        # Far out a formula may overflow to NaN, and such a point is beyond the root.
+        gap = jnp.where(jnp.isnan(gap), jnp.where(x > support.interior(), jnp.inf, -jnp.inf), gap)
+        slope = jnp.zeros_like(x) if law.is_discrete else jnp.exp(log_prob_at(law, x) - log_tail)
+        return Probe(gap, slope, 4 * info.eps * (1 - log_level))
+
+    x = smallest_root(probe, low, high, support.is_whole)
+    # A quantile that underflows is 0, not the least float that the search can tell from it.
+    return jnp.where((x == info.tiny) & (low == 0), low, x)
+
+
+def _residual(offset: Array, anchor: Array, unit: Array, law: Distribution, level: Tail) -> Array:
+    gap = tail_at(law, anchor + unit * offset).log_probability(level.upper) - level.log_p
+    return jnp.where(unit > 0, gap, offset)

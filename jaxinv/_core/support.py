@@ -1,0 +1,65 @@
+"""Where a law has its mass, as a value that other laws can ask."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import jax.numpy as jnp
+from jax import Array, lax
+from jax.typing import ArrayLike
+
+Interval = tuple[Array, Array]
+
+
+class Support(NamedTuple):
+    """The flags are known without tracing. The points are worked out when asked for, of a cast law."""
+
+    ends: Callable[[], tuple[Any, Any]]
+    interior: Callable[[], ArrayLike]  # A point at which the law and its gradients are finite.
+    has_atoms: bool = False  # Whether single points can have mass. A mixture may have a density too.
+    has_density: bool = True
+    has_gaps: bool = False  # Whether the CDF can be flat between the ends.
+    is_whole: bool = False  # Whether every draw is an integer.
+    find_hull: Callable[[Array, Array, bool], Interval] | None = None  # Needed where there are gaps.
+
+    def hull(self, low: Array, high: Array, atoms_only: bool = False) -> Interval:
+        """The first and last point of mass, or atom, in `[low, high]`; `(inf, -inf)` if there is none."""
+        if self.find_hull is not None:
+            return self.find_hull(low, high, atoms_only)
+        first, last = overlap((low, high), self.ends())
+        if self.is_whole:
+            first, last = jnp.ceil(first), jnp.floor(last)
+        return self.or_empty(first, last, atoms_only)
+
+    def is_atom(self, x: Array) -> Array | bool:
+        """Whether the law's `prob` at `x` is a mass and not a density."""
+        return (
+            self.hull(x, x, atoms_only=True)[0] == x
+            if self.has_atoms and self.has_density
+            else self.has_atoms
+        )
+
+    def or_empty(self, first: Array, last: Array, atoms_only: bool) -> Interval:
+        """Two points of a support that is all atoms or has none, or `(inf, -inf)` if no mass is between."""
+        occupied = first <= last if self.has_atoms else (first < last) & (not atoms_only)
+        return jnp.where(occupied, first, jnp.inf), jnp.where(occupied, last, -jnp.inf)
+
+    def harmless_outside(self, inside: Array, x: Array) -> Array:
+        """`x` where `inside`, and elsewhere a point that cannot turn a gradient NaN."""
+        return jnp.where(inside, x, lax.stop_gradient(jnp.asarray(self.interior(), x.dtype)))
+
+
+def overlap(a: tuple[Any, Any], b: tuple[Any, Any]) -> Interval:
+    """The common part of two intervals. An end that they share is `b`'s, and has its gradient."""
+    return jnp.where(a[0] > b[0], a[0], b[0]), jnp.where(a[1] < b[1], a[1], b[1])
+
+
+def point_between(low: Any, high: Any) -> Array:
+    """A point well clear of both ends, either of which may be infinite."""
+    above, below = low + jnp.maximum(1, jnp.abs(low)), high - jnp.maximum(1, jnp.abs(high))
+    one_sided = jnp.where(jnp.isfinite(low), above, jnp.where(jnp.isfinite(high), below, 0))
+    return jnp.where(jnp.isfinite(low) & jnp.isfinite(high), low / 2 + high / 2, one_sided)
+
+
+def half_line(_: Any) -> tuple[ArrayLike, ArrayLike]:
+    """The commonest `_support`."""
+    return 0.0, float("inf")

@@ -1,0 +1,36 @@
+"""Quadrature rules on [0, 1]."""
+
+import functools
+from decimal import Context, Decimal, localcontext
+
+import numpy as np
+from numpy.polynomial import chebyshev, legendre
+
+
+@functools.cache
+def gauss_legendre(points: int) -> tuple[tuple[float, float], ...]:
+    """Pairs of node and weight. NumPy's are off by tens of eps, so Newton's method polishes them."""
+
+    def polished(x: Decimal) -> tuple[float, float]:
+        for _ in range(2):
+            value, previous = Decimal(1), Decimal(0)
+            for k in range(points):
+                value, previous = ((2 * k + 1) * x * value - k * previous) / (k + 1), value
+            slope = points * (x * value - previous) / (x * x - 1)
+            x -= value / slope
+        return float((1 + x) / 2), float(1 / ((1 - x * x) * slope * slope))
+
+    with localcontext(Context(prec=40)):
+        return tuple(polished(Decimal(x)) for x in legendre.leggauss(points)[0].tolist())
+
+
+def chebyshev_nodes(intervals: int) -> np.ndarray:
+    return np.sin(np.linspace(0, np.pi / 2, intervals + 1)) ** 2
+
+
+@functools.cache
+def clenshaw_curtis(intervals: int) -> np.ndarray:
+    """The matrix from a polynomial's values at `chebyshev_nodes` to its integrals up to each of them."""
+    nodes = 2 * chebyshev_nodes(intervals) - 1
+    basis = chebyshev.chebint(np.linalg.inv(chebyshev.chebvander(nodes, intervals)), lbnd=-1, scl=0.5)
+    return chebyshev.chebvander(nodes, intervals + 1) @ basis * (nodes > -1)[:, None]

@@ -1,0 +1,1 @@
+"""Tables of running sums and of piecewise polynomials, and their searches. Functions in, no laws."""

@@ -1,0 +1,76 @@
+"""The table behind every law that is given by a list of weights."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import jax.numpy as jnp
+import numpy as np
+from jax import Array, lax
+
+from jaxinv._numerics.derivatives import with_value
+from jaxinv._numerics.elementary import divide, log
+from jaxinv._numerics.levels import DEEP, reaches
+from jaxinv._numerics.tail import Tail
+from jaxinv._tables.search import first_true, pick
+from jaxinv._tables.weights import Weights
+
+
+class ClassTable(NamedTuple):
+    """Classes along the last axis. Each tail is summed from its own end, and so has relative accuracy."""
+
+    masses: Array
+    log_masses: Array
+    tails: Array  # P(class ≤ k) before the median and P(class > k) from there on.
+    log_tails: Array
+    median: Array
+    first: Array  # The first and the last class that have weight.
+    last: Array
+    valid: Array
+
+    @classmethod
+    def of(cls, weights: Weights) -> "ClassTable":
+        present = weights.log > -jnp.inf
+        below, above, total = _sums(weights.linear, lax.cumsum, 0.0)
+        upper = above < below
+        tails = divide(jnp.where(upper, above, below), total)
+        tails = with_value(tails, jnp.where(above == below, 0.5, jnp.minimum(tails, 0.5)))
+        log_masses = weights.log - log(total)
+
+        def with_deep_tails() -> Array:
+            below, above, _ = _sums(log_masses, lax.cumlogsumexp, -jnp.inf)
+            deep = tails < DEEP
+            return jnp.where(deep, jnp.where(upper, above, below), log(jnp.where(deep, 1, tails)))
+
+        any_deep = jnp.any(present & (log_masses < np.log(DEEP).item()))
+        log_tails = lax.cond(any_deep, with_deep_tails, lambda: log(tails))
+        first, last = present.argmax(-1), present.shape[-1] - 1 - present[..., ::-1].argmax(-1)
+        places = (place.astype(np.int32) for place in ((~upper).sum(-1), first, last))
+        return cls(weights.linear / total, log_masses, tails, log_tails, *places, weights.valid)  # type: ignore[call-arg,arg-type]
+
+    @property
+    def size(self) -> int:
+        return self.tails.shape[-1]
+
+    def tail(self, index: Array) -> Tail:
+        """The smaller tail just after a class, or before them all at index -1."""
+        p, log_p = pick((self.tails, self.log_tails), jnp.clip(index, 0, self.size - 1))
+        return Tail(jnp.where(index < 0, 0, p), index >= self.median, jnp.where(index < 0, -jnp.inf, log_p))
+
+    def search(self, level: Tail) -> Array:
+        """The first class with weight at which the CDF reaches `level`."""
+        table, level = lax.stop_gradient((self, level))
+        shape = np.broadcast_shapes(self.valid.shape, level.p.shape, jnp.shape(level.upper))
+        index = first_true(lambda k: reaches(table.tail(k.astype(np.int32)), level), self.size, shape)
+        return jnp.clip(index.astype(np.int32), self.first, self.last)
+
+
+def _sums(terms: Array, accumulate: Callable[..., Array], nothing: float) -> tuple[Array, Array, Array]:
+    """The sums up to each term, those after it, and the total."""
+    terms = jnp.stack([terms, terms[..., ::-1]])
+    axis = terms.ndim - 1
+    sums = accumulate(terms, axis)
+    # A parallel sum of floats can fall, and can rise across a zero.
+    repaired = lax.cummax(lax.stop_gradient(jnp.where(terms > nothing, sums, nothing)), axis)
+    rising, falling = with_value(sums, repaired)
+    after = jnp.concatenate([falling[..., ::-1][..., 1:], jnp.full_like(falling[..., :1], nothing)], -1)
+    return rising, after, rising[..., -1:]

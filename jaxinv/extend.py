@@ -1,0 +1,47 @@
+"""All that the author of a family imports. These names, and the hooks of `Distribution`, are stable.
+
+The elementary functions take JAX arrays in float32 or float64. They vectorise, keep relative accuracy, and
+have slope 0 where their value is -inf, so that an unused branch cannot turn a gradient NaN.
+
+Example:
+    >>> from jaxinv.extend import POSITIVE, Distribution, Parameter, Tail, log, log1p
+    >>> class Lomax(Distribution):
+    ...     alpha = Parameter(POSITIVE)
+    ...
+    ...     def _support(self):
+    ...         return 0.0, float("inf")
+    ...
+    ...     def _log_prob(self, x):
+    ...         return log(self.alpha) - (self.alpha + 1) * log1p(x)
+    ...
+    ...     def _tail(self, x):
+    ...         return Tail.of_log(-self.alpha * log1p(x), upper=True)
+    >>> print(f"{Lomax(2.0).isf(1e-20):.4g}")
+    1e+10
+"""
+
+from jaxinv._core.distribution import Distribution
+from jaxinv._core.parameters import NON_NEGATIVE, POSITIVE, PROBABILITY, REAL, Domain, Parameter, Relation
+from jaxinv._numerics.elementary import (
+    divide,
+    exp,
+    expm1,
+    exprel,
+    log,
+    log1mexp,
+    log1p,
+    log1pmx,
+    log_ratio,
+    logaddexp,
+    logrel,
+    scaled_exp,
+    softplus,
+    sqrt,
+    xlogy,
+)
+from jaxinv._numerics.tail import Tail
+
+__all__ = ["Distribution", "Domain", "Parameter", "Relation", "Tail"]
+__all__ += ["NON_NEGATIVE", "POSITIVE", "PROBABILITY", "REAL"]
+__all__ += ["divide", "exp", "expm1", "exprel", "scaled_exp", "softplus", "sqrt"]
+__all__ += ["log", "log1mexp", "log1p", "log1pmx", "log_ratio", "logaddexp", "logrel", "xlogy"]

@@ -1,0 +1,115 @@
+"""Samplers of the normal law and its kin."""
+
+import math
+from functools import partial
+from typing import Unpack
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+from jax.typing import ArrayLike, DTypeLike
+
+from jaxinv import continuous
+from jaxinv._core.distribution import Distribution
+from jaxinv._core.parameters import LOWER_BOUND, NON_NEGATIVE, UPPER_BOUND, in_order
+from jaxinv._core.pytree import cast
+from jaxinv._core.sampling import ShapeLike, full_shape
+from jaxinv._numerics.precision import as_real, standard_promotion
+from jaxinv.combinators.truncated_normal import normal_has_mass, truncated_normal_quantile
+from jaxinv.random._draw import is_complex, of_uniforms, sample, unchecked_draws
+from jaxinv.random._open_ends import kept_within, next_above
+from jaxinv.random._signatures import Options, Wiring, published, sampler, sampler_of
+from jaxinv.sources import Uniforms
+from jaxinv.sources.independent import typed_key
+
+__all__ = [
+    "half_normal",
+    "inverse_gaussian",
+    "levy",
+    "lognormal",
+    "normal",
+    "truncated_normal",
+    "von_mises",
+    "wald",
+]
+
+_NORMAL = continuous.Normal()  # Built once, to keep its checks out of every eager call.
+
+
+@published
+def normal(
+    key: Array,
+    shape: ShapeLike = (),
+    dtype: DTypeLike | None = None,
+    *,
+    mode: str | None = None,
+    **options: Unpack[Wiring],
+) -> Array:
+    """Draw standard normals, real or complex. `mode="high"` takes 64 bits for each."""
+    mode = mode or getattr(jax.config, "jax_random_normal_mode", None)
+    if not is_complex(dtype):
+        return sample(_NORMAL, key, shape, dtype, mode=mode, **options)
+    part, precision = continuous.Normal(0.0, math.sqrt(0.5)), jnp.finfo(dtype).dtype
+    real, imaginary = (
+        sample(part, k, shape, precision, mode=mode, **options) for k in jax.random.split(typed_key(key))
+    )
+    return jax.lax.complex(real, imaginary)
+
+
+@published
+def lognormal(
+    key: Array,
+    sigma: ArrayLike = 1.0,
+    shape: ShapeLike | None = None,
+    dtype: DTypeLike | None = None,
+    **options: Unpack[Options],
+) -> Array:
+    """Draw `exp(sigma Z)` for a standard normal `Z`, real or complex."""
+    law = _lognormal(sigma)
+    if not is_complex(dtype):
+        return sample(law, key, shape, dtype, **options)
+    z = normal(key, full_shape(shape, law.arguments.batch_shape), dtype, **options)
+    with standard_promotion():
+        return jnp.exp(z * jnp.asarray(as_real(sigma), z.dtype))
+
+
+@of_uniforms(sigma=NON_NEGATIVE)
+def _lognormal(uniforms: Uniforms, dtype: np.dtype, sigma: Array) -> Array:
+    return unchecked_draws(continuous.LogNormal, uniforms, dtype, loc=0.0, scale=sigma)
+
+
+@published
+def truncated_normal(
+    key: Array,
+    lower: ArrayLike,
+    upper: ArrayLike,
+    shape: ShapeLike | None = None,
+    dtype: DTypeLike | None = None,
+    *,
+    mode: str = "low",
+    **options: Unpack[Wiring],
+) -> Array:
+    """Draw standard normals within the open interval `(lower, upper)`, however far out it lies."""
+    return sample(_truncated_normal(lower, upper), key, shape, dtype, mode=mode, **options)
+
+
+@of_uniforms(partial(in_order, "lower must not exceed upper"), lower=LOWER_BOUND, upper=UPPER_BOUND)
+def _truncated_normal(uniforms: Uniforms, dtype: np.dtype, lower: Array, upper: Array) -> Array:
+    law = cast(_NORMAL, lower.dtype)
+    x = truncated_normal_quantile(law, lower, upper, uniforms.tail(lower.dtype))
+    x = kept_within(x, next_above(lower, upper, dtype), -next_above(-upper, -lower, dtype))
+    valid = (lower == upper) | normal_has_mass(law, lower, upper)
+    return jnp.where(lower == upper, lower, x * jnp.where(valid, 1, jnp.nan))
+
+
+@sampler
+def wald(mean: ArrayLike) -> Distribution:
+    """Draw from `InverseGaussian(mean)`, of concentration 1."""
+    return continuous.InverseGaussian(mean)
+
+
+half_normal = sampler_of(continuous.HalfNormal, "half_normal", "2.0")
+inverse_gaussian = sampler_of(continuous.InverseGaussian, "inverse_gaussian", "2.0, 3.0")
+levy = sampler_of(continuous.Levy, "levy", "0.0, 2.0")
+von_mises = sampler_of(continuous.VonMises, "von_mises", "0.0, 4.0")
