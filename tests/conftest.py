@@ -4,20 +4,11 @@ import jax
 import numpy as np
 import pytest
 
-from tests.slow import is_slow
-
 jax.config.update("jax_numpy_rank_promotion", "raise")
 
 # Tracing and lowering are much of the suite's time. These two take out the part that tests nothing.
 jax.config.update("jax_traceback_in_locations_limit", 0)
 gc.set_threshold(200_000, 20, 100)
-
-
-@pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(items):
-    for item in items:
-        if is_slow(item.name):
-            item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture(params=["float32", "float64"])

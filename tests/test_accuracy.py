@@ -2,11 +2,25 @@
 
 import pytest
 
+from tests.marks import slow_if
 from tools.accuracy import all_families
 from tools.accuracy.scoring import describe_worst, score
 
+# Most of these compile again a kernel that a family in `make test` has checked.
+SLOW = {"Chi", "Chi2", "Maxwell", "Nakagami", "InverseGamma", "LogGamma", "GeneralizedNormal"}
+SLOW |= {"BetaPrime", "F", "VonMises", "Binomial", "NegativeBinomial"}
+SLOW_IN = {"float32": SLOW, "float64": SLOW | {"Poisson"}}
 
-@pytest.mark.parametrize("family", all_families(), ids=lambda family: family.name)
+
+@pytest.mark.parametrize(
+    ("dtype", "family"),
+    [
+        slow_if(family.name in names, dtype, family, id=f"{dtype}-{family.name}")
+        for dtype, names in SLOW_IN.items()
+        for family in all_families()
+    ],
+    indirect=["dtype"],
+)
 def test_quantiles_are_within_budget(family, dtype):
     # Each inverse is a compilation. A log inverse alone reaches both tails to the smallest float.
     method = "ilogcdf" if dtype == "float32" else "ilogsf"

@@ -16,6 +16,7 @@ def picture(tmp_path):
     assert path.read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.slow
 def test_demo(picture):
     results = demo.main(picture, size=20_000)
     drawn, exact = np.reshape(list(results["moments"].values()), (6, 2)).T
@@ -23,6 +24,7 @@ def test_demo(picture):
     assert results["gradient"] == pytest.approx(1, abs=0.03)
 
 
+@pytest.mark.slow
 def test_inversion(picture):
     results = inversion.main(picture)
     assert min(fit.p_value for fit in results["fits"].values()) > 0.001
@@ -30,15 +32,18 @@ def test_inversion(picture):
     assert np.all(np.diff(results["arrivals"]) > 0) and 2.5 < results["arrivals"][24] < 8
 
 
+@pytest.mark.slow
 def test_fading(picture):
     drawn, exact = np.transpose(list(fading.main(picture, size=20_000).values()))
     np.testing.assert_allclose(drawn, exact, rtol=0.08)
 
 
+@pytest.mark.slow
 def test_variational(picture):
     assert variational.main(picture, draws=2**12)["found"] == pytest.approx([26, 9], rel=0.002)
 
 
+@pytest.mark.slow
 def test_queue_sensitivities(picture):
     results = queue_sensitivities.main(picture, days=(1024,), final_days=2**12)
     assert results["found"] == pytest.approx(results["exact"], rel=0.02)
@@ -46,6 +51,7 @@ def test_queue_sensitivities(picture):
     assert errors["sobol"][0] < errors["stratified"][0] < errors["iid"][0]
 
 
+@pytest.mark.slow
 def test_copula(picture):
     drawn, exact = np.transpose(list(copula.main(picture, size=20_000).values()))
     np.testing.assert_allclose(drawn, exact, rtol=0.02)

@@ -11,18 +11,21 @@ def picture(tmp_path):
     assert (tmp_path / "picture.png").stat().st_size > 10_000
 
 
+@pytest.mark.slow
 def test_three_ways(picture):
     results = three_ways.main(picture, size=20_000)
     assert list(results) == ["inversion", "rejection", "composition"]
     np.testing.assert_allclose([result["mean"] for result in results.values()], 5 / 8, atol=0.008)
 
 
+@pytest.mark.slow
 def test_own_density(picture):
     exact = [1 / 4 + 1 / 5 + 3 / 14, 32 / 9, stats.truncnorm.mean(-1.5, 2), stats.truncnorm.mean(10, 11)]
     errors = np.subtract(list(own_density.main(picture, size=20_000).values()), exact)
     assert np.all(np.abs(errors) < 4 * np.array([0.3, 1.1, 0.82, 0.1]) / np.sqrt(20_000))
 
 
+@pytest.mark.slow
 def test_lifetime_model(picture):
     def mean(theta):
         def sf(x):

@@ -84,6 +84,7 @@ def test_scan_keeps_parameters_of_unequal_rank_aligned(plate):
     assert total == pytest.approx(expected, rel=1e-5)
 
 
+@pytest.mark.slow
 def test_svi_finds_a_conjugate_gamma_posterior():
     waits = np.random.default_rng(0).exponential(0.5, 10)
 
@@ -105,6 +106,7 @@ def test_svi_finds_a_conjugate_gamma_posterior():
     assert found["mean"] == pytest.approx(12 / (1 + waits.sum()), rel=0.02)
 
 
+@pytest.mark.slow
 def test_nuts_samples_a_support_that_depends_on_a_latent():
     def model():
         top = numpyro.sample("top", to_numpyro(jaxinv.Rayleigh(2.0)))

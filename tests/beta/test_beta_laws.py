@@ -3,6 +3,7 @@
 import jax
 import mpmath as mp
 import numpy as np
+import pytest
 from scipy import stats
 
 import jaxinv
@@ -85,6 +86,7 @@ def test_density_at_the_ends_and_at_large_shapes(dtype):
     np.testing.assert_allclose(jaxinv.Beta(shape, shape).log_prob(0.5), peak, rtol=4 * np.finfo(dtype).eps)
 
 
+@pytest.mark.slow
 def test_gradient_descent_through_draws_finds_the_shapes(tmp_path):
     results = fit_beta.main(tmp_path / "fit.png")
     np.testing.assert_allclose(results["fitted"], results["true"], rtol=0.05)

@@ -63,6 +63,7 @@ def test_ends_and_bad_input():
     np.testing.assert_array_equal(special.betainccinv(a, 3, unit), falling)
 
 
+@pytest.mark.slow
 def test_first_and_second_derivatives(dtype):
     def gradient(a, b, x):
         slopes = jax.grad(lambda a, b: special.betainc(a, b, x).sum(), (0, 1))(a, b)

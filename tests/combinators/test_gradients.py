@@ -9,6 +9,7 @@ import pytest
 
 import jaxinv as ji
 from tests.conformance.interpreter import interpret
+from tests.marks import slow
 
 BOUNDS = [-np.inf, -1e3, -20, 0, 1, 3, 50, 1e3, np.inf]
 WINDOWS = [(low, high) for low, high in itertools.combinations(BOUNDS, 2) if high > 0]
@@ -20,8 +21,8 @@ INNER = {
 }
 
 
-@pytest.mark.parametrize("method", ["log_prob", "logcdf", "icdf"])
-@pytest.mark.parametrize("inner", INNER)
+@pytest.mark.parametrize("method", ["log_prob", slow("logcdf"), slow("icdf")])
+@pytest.mark.parametrize("inner", ["Normal", slow("Exponential"), slow("Poisson")])
 def test_every_kind_of_window_has_the_gradient_of_its_differences(inner, method, x64):
     def law(theta):
         return ji.Truncated(INNER[inner](theta), LOW, HIGH)

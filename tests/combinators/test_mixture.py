@@ -66,6 +66,7 @@ def test_a_batched_law_is_the_same_as_a_list(x64):
     np.testing.assert_allclose([batched.cdf(x), listed.cdf(x)], 0.3, rtol=1e-13)
 
 
+@pytest.mark.slow
 def test_counts_give_integers_and_round_trip():
     law, k = ji.Mixture([1, 2], [ji.Geometric(0.25), ji.DiscreteUniform(10, 64)]), np.arange(1.0, 65.0)
     assert law.sample(KEY, 64).dtype == np.int32
@@ -74,6 +75,7 @@ def test_counts_give_integers_and_round_trip():
     np.testing.assert_array_equal(law.isf(law.sf(k)), k)
 
 
+@pytest.mark.slow
 def test_an_atom_beside_a_density(x64):
     def inflated(rate):
         return ji.Mixture([0.25, 0.75], [ji.Discrete([0.0]), ji.Exponential(rate)])
@@ -95,6 +97,7 @@ def test_many_quantiles_at_once(locs, scales):
     np.testing.assert_allclose(stats.logistic.cdf(x[:, None], locs, scales) @ [0.25, 0.5, 0.25], u, atol=1e-6)
 
 
+@pytest.mark.slow
 def test_a_table_follows_the_quantile_into_its_valleys(x64):
     law = ji.Mixture([0.2, 0.5, 0.3], ji.Normal([15.0, 0.0, -10.0], [1.5, 1.0, 0.5]))
     table = ji.tabulate(law)
@@ -106,6 +109,7 @@ def test_a_table_follows_the_quantile_into_its_valleys(x64):
     )
 
 
+@pytest.mark.slow
 def test_a_table_across_gaps_keeps_ties_and_has_gradients():
     u = np.float32([0.1, 0.25, 0.3, 0.75, 0.9])
 

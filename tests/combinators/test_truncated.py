@@ -78,6 +78,7 @@ def test_both_ends_of_a_count_law_are_kept():
     assert draws.dtype == np.int32 and draws.min() == 0 and np.mean(draws == 0) > 0.75
 
 
+@pytest.mark.slow
 def test_steps_of_a_narrow_window_round_trip():
     law, k = ji.Truncated(ji.Poisson(1000.0), 967.5, 1031.5), np.arange(968.0, 1032.0)
     assert law.support == (968, 1031)
@@ -85,6 +86,7 @@ def test_steps_of_a_narrow_window_round_trip():
     np.testing.assert_array_equal(law.isf(law.sf(k)), k)
 
 
+@pytest.mark.slow
 def test_a_bound_in_a_gap_moves_to_the_mass():
     table = ji.Truncated(ji.Discrete([1, 4, 6, 9], [1, 0, 1, 1]), 2, 8)
     blocks = ji.Truncated(ji.Mixture([1, 1], [ji.Uniform(0, 1), ji.Uniform(2, 3)]), 1.5, 5)

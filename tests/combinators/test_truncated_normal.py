@@ -3,6 +3,7 @@
 import jax
 import mpmath as mp
 import numpy as np
+import pytest
 
 import jaxinv as ji
 from tests.conformance.probing import BITS, KEY, UPPER, P, ladder
@@ -58,6 +59,7 @@ def wide_ladder(key, shape, width):
     return ji.sources.Uniforms(jax.numpy.broadcast_to(BITS, (len(WINDOWS), len(BITS))))
 
 
+@pytest.mark.slow
 def test_gradients_are_those_of_the_quantile(x64):
     def slopes(draw, *parameters):
         law = lambda loc, scale, low, high: ji.Truncated(ji.Normal(loc, scale), low, high)  # noqa: E731

@@ -3,7 +3,7 @@ import numpy as np
 from scipy import stats
 
 import jaxinv as ji
-from tests.conformance.case import Case
+from tests.conformance.case import ALL_CHECKS, Case
 
 
 def gamma_shape(x, a):
@@ -38,6 +38,7 @@ CASES = [
         (-0.5,),
         stats.gamma,
         tolerance=1e-10,
+        slow=ALL_CHECKS,
     ),
     Case(
         "from_logpdf",
@@ -46,6 +47,7 @@ CASES = [
         (np.nan,),
         stats.norm,
         tolerance=1e-10,
+        slow=ALL_CHECKS,
     ),
     Case(
         "from_cdf",
@@ -54,6 +56,7 @@ CASES = [
         (0.75, -2.0),
         lambda power, high: stats.powerlaw(power, 0, high),
         tolerance=1e-10,
+        slow=ALL_CHECKS,
     ),
     Case(
         "from_icdf",
@@ -61,6 +64,7 @@ CASES = [
         (2.0,),
         (-2.0,),
         lambda scale: stats.logistic(0, scale),
+        slow=ALL_CHECKS,
     ),
     Case(
         "from_pmf",
@@ -68,6 +72,7 @@ CASES = [
         (0.75,),
         (1.5,),
         lambda ratio: stats.geom(1 - ratio, loc=-1),
+        slow=ALL_CHECKS,
     ),
     Case(
         "from_scipy",
@@ -76,5 +81,6 @@ CASES = [
         (np.inf,),
         lambda loc: stats.skewnorm(4, loc),
         tolerance=1e-10,
+        slow=ALL_CHECKS,
     ),
 ]

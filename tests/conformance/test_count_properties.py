@@ -21,6 +21,7 @@ from tests.conformance.probing import (
     draw_parameters,
     ladder,
 )
+from tests.marks import slow_if
 
 ORACLES = {
     ji.Geometric: stats.geom,
@@ -28,7 +29,9 @@ ORACLES = {
     ji.Binomial: stats.binom,
     ji.NegativeBinomial: stats.nbinom,
 }
-each_family = pytest.mark.parametrize("family", ORACLES, ids=lambda family: family.__name__)
+each_family = pytest.mark.parametrize(
+    "family", [slow_if(family is ji.NegativeBinomial, family) for family in ORACLES]
+)
 
 
 @functools.partial(jax.jit, static_argnums=0, compiler_options=QUICK_COMPILE)

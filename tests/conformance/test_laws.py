@@ -14,15 +14,28 @@ import pytest
 from jaxinv.sources import iid
 from tests.conformance.case import all_cases
 from tests.conformance.interpreter import interpret
+from tests.marks import slow_if
 
 KEY = jax.random.key(7)
 N = 64  # Every array has this length, so that each operation is compiled once for the whole suite.
 LEVELS = np.concatenate([np.geomspace(2.0**-13, 0.45, 32), 1 - np.geomspace(0.47, 2.0**-13, 32)])
 
 
-@pytest.fixture(params=all_cases(), ids=lambda case: case.name)
-def case(request):
-    return request.param
+def each_case(check=None):
+    """Run a test on every law, as a slow one where the law's `Case.slow` names the check."""
+    cases = [slow_if(check in case.slow, case, id=case.name) for case in all_cases()]
+    return pytest.mark.parametrize("case", cases)
+
+
+each_case_and_precision = pytest.mark.parametrize(
+    ("case", "dtype"),
+    [
+        slow_if(dtype in case.slow, case, dtype, id=f"{case.name}-{dtype}")
+        for case in all_cases()
+        for dtype in ("float32", "float64")
+    ],
+    indirect=["dtype"],
+)
 
 
 def build(case, dtype):
@@ -52,6 +65,7 @@ def assert_same_points(law, got, wanted, rtol):
     np.testing.assert_allclose(got, wanted, rtol=1e-6 if law.is_discrete else rtol, atol=rtol * spread)
 
 
+@each_case_and_precision
 def test_draws_are_quantiles_of_the_keys_bits(case, dtype):
     law = build(case, dtype)
     draws = interpret(lambda law: law.sample(KEY, (N,)), law)
@@ -63,6 +77,7 @@ def test_draws_are_quantiles_of_the_keys_bits(case, dtype):
     assert_same_points(law, draws, wanted, tolerance(case, dtype) / 10)
 
 
+@each_case_and_precision
 def test_round_trips_and_edges(case, dtype):
     law, rtol = build(case, dtype), tolerance(case, dtype)
     low, high = map(float, interpret(lambda law: law.support, law))
@@ -102,6 +117,7 @@ def test_round_trips_and_edges(case, dtype):
         np.testing.assert_allclose(log_prob[inner], density(x[inner]), atol=1e-9 + 1e4 * case.tolerance)
 
 
+@each_case("gradients")
 def test_gradients_follow_the_implicit_rule(case, x64):
     """Reverse mode against differences of the CDF, and second order against differences of the first."""
     parameters = np.array(case.parameters, float)
@@ -133,6 +149,7 @@ def test_gradients_follow_the_implicit_rule(case, x64):
     np.testing.assert_allclose(np.dot(curvature, direction), weights @ bend, rtol=100 * rtol, atol=100 * rtol)
 
 
+@each_case("vmap")
 def test_under_vmap_a_bad_parameter_spoils_its_own_element(case):
     law = build(case, np.float32)
     if case.bad is not None:
@@ -160,6 +177,7 @@ def primitives(jaxpr):
                 yield from primitives(value)
 
 
+@each_case()
 def test_work_is_fixed_and_lowers_for_every_backend(case):
     sampler = jax.jit(lambda key, *parameters: case.build(*parameters).sample(key, (N,)))
     arguments = KEY, *map(np.float32, case.parameters)
@@ -170,6 +188,7 @@ def test_work_is_fixed_and_lowers_for_every_backend(case):
     assert "f64" not in exported.mlir_module()
 
 
+@each_case()
 def test_is_an_immutable_pytree(case):
     law = build(case, np.float32)
     leaves, layout = jax.tree.flatten(law)

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 
 import jaxinv as ji
 from tests.conformance.interpreter import interpret
+from tests.conformance.laws_continuous import CLOSED_FORMS
 from tests.conformance.probing import (
     BITS,
     EPS,
@@ -26,8 +27,11 @@ from tests.conformance.probing import (
     draw_parameters,
     ladder,
 )
+from tests.marks import slow_if
 
 FAMILIES = [getattr(ji, name) for name in ji.continuous.__all__]
+QUICK = {ji.Gamma, *(case.build for case in CLOSED_FORMS)}
+each_family = pytest.mark.parametrize("family", [slow_if(family not in QUICK, family) for family in FAMILIES])
 
 
 @functools.partial(jax.jit, static_argnums=0, compiler_options=QUICK_COMPILE)
@@ -41,7 +45,7 @@ def observe(family, parameters):
     return x, slopes, law.support, jnp.where(UPPER, law.logsf(x), law.logcdf(x)), law.log_prob(x)
 
 
-@pytest.mark.parametrize("family", FAMILIES, ids=lambda family: family.__name__)
+@each_family
 @SEEDED
 @given(data=st.data())
 def test_draws_rise_stay_in_the_support_come_back_and_have_gradients(family, data):
@@ -60,7 +64,7 @@ def test_draws_rise_stay_in_the_support_come_back_and_have_gradients(family, dat
     assert np.isfinite(np.array(slopes)[:, np.abs(x) < 1e25]).all()
 
 
-@pytest.mark.parametrize("family", FAMILIES, ids=lambda family: family.__name__)
+@each_family
 def test_extreme_parameters_give_the_right_draw_or_nan(family):
     """The limits of float32 are ordinary numbers to float64, which serves as the oracle."""
     plain = {"loc": 0, "scale": 1, "rate": 1}  # These are applied last, and overflow as any product does.

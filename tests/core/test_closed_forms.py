@@ -8,7 +8,8 @@ from scipy import special, stats
 
 import jaxinv as ji
 from tests.conformance.interpreter import interpret
-from tests.conformance.laws_closed_form import CASES
+from tests.conformance.laws_continuous import CLOSED_FORMS
+from tests.marks import slow_in_float64
 
 U = np.array([1e-6, 0.2, 0.5, 0.9])
 
@@ -28,6 +29,7 @@ def test_extreme_value_laws_are_smooth_at_xi_zero(family, straight, dtype):
     )
 
 
+@slow_in_float64
 def test_the_power_law_is_smooth_at_exponent_minus_one(dtype):
     x, slope, _ = value_and_slopes(lambda k: ji.PowerLaw(k, 1, 8).icdf(U.astype(dtype)), dtype.type(-1))
     eps = np.finfo(dtype).eps
@@ -112,7 +114,7 @@ def test_ndtri_exp_inverts_the_log_cdf_as_far_as_floats_go(dtype):
     )
 
 
-@pytest.mark.parametrize("case", CASES, ids=lambda case: case.name)
+@pytest.mark.parametrize("case", CLOSED_FORMS, ids=lambda case: case.name)
 def test_a_closed_form_needs_no_scratch_array(case):
     n = 2**16
     sampler = jax.jit(lambda key, *parameters: case.build(*parameters).sample(key, n))

@@ -4,6 +4,7 @@ import jax
 import jax.numpy as jnp
 import mpmath as mp
 import numpy as np
+import pytest
 from scipy import special
 
 import jaxinv as ji
@@ -78,6 +79,7 @@ def test_quantiles_that_other_libraries_have_missed(x64):
     np.testing.assert_allclose(ji.Chi2(2).icdf(1e-20), 2e-20, rtol=1e-14)
 
 
+@pytest.mark.slow
 def test_gradient_and_hessian_of_draws_agree_with_differences(x64):
     draws = jax.jit(lambda a: ji.random.gamma(KEY, a, (50, 2)).sum(0))
     a, step = np.array([1.0, 1.3]), 1e-4

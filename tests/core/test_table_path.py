@@ -9,6 +9,7 @@ import pytest
 from scipy import stats
 
 import jaxinv as ji
+from tests.marks import slow, slow_in_float64
 
 KEY = jax.random.key(1)
 FEW = 512
@@ -52,11 +53,13 @@ def assert_same(build, n, parameter):
     return not np.array_equal(x, wanted)
 
 
+@slow_in_float64
 def test_gamma_in_both_far_tails(dtype):
     n = 2**15 if dtype == np.float32 else 2**17
     assert all(assert_same(ji.Gamma, n, np.array(a, dtype)) for a in (0.5, 2.5, 1e4, 0.05, 1e-3))
 
 
+@pytest.mark.slow
 def test_a_batch_gets_a_table_for_each_law():
     assert assert_same(ji.StudentT, 2**15, np.array([1.5, 40], np.float32))
 
@@ -103,9 +106,9 @@ def test_a_jump_fails_the_check():
     ("law", "oracle"),
     [
         (ji.Beta(0.2, 0.2), stats.beta(0.2, 0.2)),
-        (ji.Beta(0.1, 1e6), stats.beta(0.1, 1e6)),
-        (ji.InverseGamma(0.25, 3.0), stats.invgamma(0.25, scale=3)),
-        (ji.Chi(0.2), stats.chi(0.2)),
+        slow(ji.Beta(0.1, 1e6), stats.beta(0.1, 1e6)),
+        slow(ji.InverseGamma(0.25, 3.0), stats.invgamma(0.25, scale=3)),
+        slow(ji.Chi(0.2), stats.chi(0.2)),
         (ji.Maxwell(3.0), stats.maxwell(scale=3)),
     ],
     ids=["beta", "lopsided beta", "inverse gamma", "chi", "Maxwell"],

@@ -85,6 +85,7 @@ def test_sympy_functions_even_constant_ones(x64):
         assert u_error(ji.from_pdf(sympy.lambdify(x, density), (0, 1)).icdf(U), U, cdf) < 1e-10
 
 
+@pytest.mark.slow
 def test_built_under_jit_and_vmap_with_a_closure():
     def quantiles(a):
         law = ji.from_pdf(lambda x: (x * (1 - x)) ** (a - 1), (0, 1))
@@ -97,6 +98,7 @@ def test_built_under_jit_and_vmap_with_a_closure():
     assert np.isnan(x[2]).all()
 
 
+@pytest.mark.slow
 def test_gradients_of_draws_at_a_pole_and_of_the_density():
     """Some of these draws round to the pole at 1. The law is Beta(1, b), so `1 - x = (1 - u)^(1 / b)`."""
 

@@ -39,6 +39,7 @@ def test_a_bad_quantile_function_is_refused(options, message):
         ji.from_icdf(**options)
 
 
+@pytest.mark.slow
 def test_masses_far_from_zero_under_jit_with_their_gradient(x64):
     def log_mass(rate):
         law = ji.from_pmf(lambda k: jnp.exp(k * jnp.log(rate) - rate - gammaln(k + 1)), max_size=2048)

@@ -35,6 +35,7 @@ def reports(*processes):
     return [json.loads(line) for output in outputs for line in output.splitlines() if line.startswith("{")]
 
 
+@pytest.mark.slow
 def test_four_devices():
     (cases,) = reports(start(four_devices))
     assert {name.split()[0] for name in cases} == {"automatic", "explicit", "shard_map"}

@@ -10,6 +10,7 @@ from scipy import stats
 
 import jaxinv as ji
 from jaxinv import random
+from tests.marks import slow, slow_if, slow_in_float64
 
 KEY = jax.random.key(11)
 ROWS, COLUMNS = 8, 4096  # Cases share one shape, and so one compilation.
@@ -38,7 +39,15 @@ def assert_are_quantiles(draws, peer, u, slack):
     assert np.all(peer.cdf(draws - 1) < u + slack) and np.all(peer.cdf(draws) >= u - slack)
 
 
-@pytest.mark.parametrize("family", PEERS)
+@pytest.mark.parametrize(
+    ("dtype", "family"),
+    [
+        slow_if(dtype == "float64" and family is ji.NegativeBinomial, dtype, family)
+        for dtype in ("float32", "float64")
+        for family in PEERS
+    ],
+    indirect=["dtype"],
+)
 def test_each_draw_is_the_quantile_of_its_uniform(family, dtype):
     parameters = varied(family, dtype)
     draws = family(*parameters).sample(KEY)
@@ -52,7 +61,7 @@ def test_each_draw_is_the_quantile_of_its_uniform(family, dtype):
     [
         (ji.Poisson, [[(0, 100)], [(1e-3, 5000)], [(2, 1e5)]]),
         (ji.Binomial, [[(50, 2e4), (0.3, 0.99)], [(0, 7), (0.3, 1)], [(1e6, 5), (0.5, 0.5)]]),
-        (ji.NegativeBinomial, [[(0.1, 30), (0.5, 0.2)], [(2, 2), (1e-3, 1)]]),
+        slow(ji.NegativeBinomial, [[(0.1, 30), (0.5, 0.2)], [(2, 2), (1e-3, 1)]]),
     ],
 )
 def test_shared_parameters_give_the_same_draws(family, cases):
@@ -142,6 +151,7 @@ def test_draws_are_monotone_in_the_parameters(family):
         (ji.Bernoulli, [[0.3, 0.9, 0.1]]),
     ],
 )
+@slow_in_float64
 def test_the_quantile_of_a_cdf_is_its_count(family, parameters, dtype):
     law, k = family(*np.array(parameters, dtype)), np.arange(-1, 80, dtype=dtype)[:, None]
     cdf = np.asarray(law.cdf(k))

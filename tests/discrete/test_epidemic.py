@@ -1,8 +1,10 @@
 import numpy as np
+import pytest
 
 from examples import epidemic
 
 
+@pytest.mark.slow
 def test_inversion_couples_the_two_policies_best(tmp_path):
     separate, rejection, inversion = epidemic.main(tmp_path / "epidemic.png", runs=200).values()
     assert abs(inversion.mean() - separate.mean()) < 4 * separate.std() / np.sqrt(200)

@@ -9,6 +9,7 @@ import pytest
 from scipy import stats
 
 import jaxinv
+from tests.marks import slow_if
 
 N = 4000
 COV = np.array([[2.0, 0.6], [0.6, 1.0]], np.float32)
@@ -50,6 +51,7 @@ SCRIPT = {
     "wald": lambda r, key: r.wald(key, 2.0, (N,)),
     "weibull_min": lambda r, key: r.weibull_min(key, 2.0, 1.5, (N,)),
 }
+SLOW = {"chisquare", "double_sided_maxwell", "f", "generalized_normal", "loggamma", "maxwell", "multinomial"}
 
 ROW, COLUMN = np.ones(3, np.float32), np.ones((2, 1), np.float32)
 ODD_CALLS = [
@@ -105,7 +107,7 @@ def test_every_name_is_there_with_its_signature(name):
         assert described[0] == described[1]
 
 
-@pytest.mark.parametrize("name", SCRIPT)
+@pytest.mark.parametrize("name", [slow_if(name in SLOW, name) for name in SCRIPT])
 def test_the_same_shape_type_and_distribution(name):
     kind = "threefry2x32" if name == "poisson" else "rbg"  # The quickest to compile that JAX takes.
     ours, theirs = run(SCRIPT[name], jaxinv.random, 0, "threefry2x32"), run(SCRIPT[name], jax.random, 1, kind)
