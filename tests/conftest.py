@@ -4,6 +4,8 @@ import jax
 import numpy as np
 import pytest
 
+pytest.register_assert_rewrite("tests.draws", "tests.references", "tests._tables.comparison")
+
 jax.config.update("jax_numpy_rank_promotion", "raise")
 
 # Tracing and lowering are much of the suite's time. These two take out the part that tests nothing.

@@ -97,31 +97,6 @@ def test_many_quantiles_at_once(locs, scales):
     np.testing.assert_allclose(stats.logistic.cdf(x[:, None], locs, scales) @ [0.25, 0.5, 0.25], u, atol=1e-6)
 
 
-@pytest.mark.slow
-def test_a_table_follows_the_quantile_into_its_valleys(x64):
-    law = ji.Mixture([0.2, 0.5, 0.3], ji.Normal([15.0, 0.0, -10.0], [1.5, 1.0, 0.5]))
-    table = ji.tabulate(law)
-    assert table is not law
-    u = (np.array([0.3, 0.8]) + np.outer([-1, 1], np.geomspace(1e-14, 0.19, 16))[..., None]).ravel()
-    x = np.asarray(table.icdf(u))
-    np.testing.assert_allclose(
-        stats.norm.cdf(x[:, None], [15, 0, -10], [1.5, 1, 0.5]) @ law.weights, u, 2e-15
-    )
-
-
-@pytest.mark.slow
-def test_a_table_across_gaps_keeps_ties_and_has_gradients():
-    u = np.float32([0.1, 0.25, 0.3, 0.75, 0.9])
-
-    def quantiles(weight):
-        return ji.tabulate(ji.Mixture([weight, 2, 1], ji.Uniform([-1, 2, 4], [0, 3, 5]))).icdf(u)
-
-    assert ji.tabulate(ji.Mixture([1, 2, 1], ji.Uniform([-1, 2, 4], [0, 3, 5]))).__class__ is not ji.Mixture
-    x, slope = jax.jit(lambda weight: jax.jvp(quantiles, (weight,), (1.0,)))(1.0)
-    np.testing.assert_allclose(x, [-0.6, 0, 2.1, 3, 4.6], atol=1e-6)
-    np.testing.assert_allclose(slope[::2], [-0.3, -0.35, -0.1], rtol=1e-5)
-
-
 @pytest.mark.parametrize(
     ("weights", "components", "error", "message"),
     [

@@ -1,13 +1,17 @@
+import itertools
+
 import jax
+import jax.numpy as jnp
 import mpmath
 import numpy as np
 import pytest
 from scipy import stats
 
 import jaxinv as ji
+from tests.interpreter import interpret
+from tests.marks import slow
 
 KEY = jax.random.key(0)
-
 # loc, scale, low, high, u, the quantile at 60 digits, and the unit of its error.
 HARD_NORMALS = {
     "float32": [
@@ -19,6 +23,14 @@ HARD_NORMALS = {
         (0, 1, 9, 10, 0.9, 9.24935337636521, 14.1),
         (0, 1, 100, 101, 0.25, 100.00287649176595, 150.0),
     ],
+}
+BOUNDS = [-np.inf, -1e3, -20, 0, 1, 3, 50, 1e3, np.inf]
+WINDOWS = [(low, high) for low, high in itertools.combinations(BOUNDS, 2) if high > 0]
+LOW, HIGH = np.resize(WINDOWS, (64, 2)).T
+INNER = {
+    "Normal": lambda theta: ji.Normal(theta),
+    "Exponential": lambda theta: ji.Exponential(theta),
+    "Poisson": lambda theta: ji.Poisson(theta),
 }
 
 
@@ -41,7 +53,7 @@ def test_draws_beyond_five_and_a_half_have_the_right_mean(size):
     assert abs(draws.mean() - exact.mean()) < 4 * exact.std() / size**0.5
 
 
-def test_a_sliver_of_a_wide_law_is_resolved():
+def test_a_narrow_window_of_a_wide_law_is_resolved():
     u = np.linspace(0.01, 0.99, 8, dtype=np.float32)
     law = ji.Truncated(ji.Normal(0.0, 1e8), 0.0, 1.0)
     np.testing.assert_allclose([law.icdf(u), law.cdf(u), u * law.prob(u)], [u] * 3, rtol=2e-5)
@@ -112,3 +124,26 @@ def test_an_interval_with_no_mass_is_refused(law, low, high, message):
 def test_a_traced_interval_with_no_mass_spoils_its_own_element():
     median = jax.jit(lambda high: ji.Truncated(ji.Exponential(), -2.0, high).icdf(0.5))
     np.testing.assert_allclose(median(np.array([-1.0, np.inf])), [np.nan, np.log(2)], rtol=1e-6)
+
+
+@pytest.mark.parametrize("method", ["log_prob", slow("logcdf"), slow("icdf")])
+@pytest.mark.parametrize("inner", ["Normal", slow("Exponential"), slow("Poisson")])
+def test_every_kind_of_window_has_the_gradient_of_its_differences(inner, method, x64):
+    def law(theta):
+        return ji.Truncated(INNER[inner](theta), LOW, HIGH)
+
+    theta, levels = np.full(64, 1.7), np.full(64, 0.4)
+    x = levels if method == "icdf" else interpret(lambda theta: law(theta).icdf(levels), theta)
+
+    def values(theta):
+        return getattr(law(theta), method)(x)
+
+    slopes = interpret(jax.grad(lambda theta: jnp.sum(values(theta))), theta)
+    above, below = (np.asarray(interpret(values, theta + step)) for step in (1e-4, -1e-4))
+    np.testing.assert_allclose(slopes, (above - below) / 2e-4, rtol=1e-4, atol=1e-5)
+
+
+def test_the_zero_truncated_poisson_score_under_debug_nans():
+    with jax.debug_nans(True), jax.numpy_dtype_promotion("strict"):
+        slope = jax.grad(lambda rate: ji.Truncated(ji.Poisson(rate), 1.0).log_prob(3.0))(2.0)
+    np.testing.assert_allclose(slope, 3 / 2 - 1 / -np.expm1(-2), rtol=1e-5)

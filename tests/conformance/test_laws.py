@@ -13,7 +13,7 @@ import pytest
 
 from jaxinv.sources import iid
 from tests.conformance.case import all_cases
-from tests.conformance.interpreter import interpret
+from tests.interpreter import interpret
 from tests.marks import slow_if
 
 KEY = jax.random.key(7)

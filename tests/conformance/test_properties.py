@@ -11,7 +11,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import jaxinv as ji
-from tests.conformance.interpreter import interpret
 from tests.conformance.laws_continuous import CLOSED_FORMS
 from tests.conformance.probing import (
     BITS,
@@ -27,6 +26,7 @@ from tests.conformance.probing import (
     draw_parameters,
     ladder,
 )
+from tests.interpreter import interpret
 from tests.marks import slow_if
 
 FAMILIES = [getattr(ji, name) for name in ji.continuous.__all__]

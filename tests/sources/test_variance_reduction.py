@@ -1,7 +1,5 @@
 """Antithetic, stratified, systematic and Sobol points: their structure, and that they are unbiased."""
 
-import functools
-
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -10,24 +8,9 @@ from scipy import stats
 
 import jaxinv
 from jaxinv.sources import antithetic, sobol, stratified, systematic
-from jaxinv.sources.quasi_random import MAX_DIMENSIONS, direction_numbers
+from tests.sources.points import KEYS, points
 
 SOURCES = [antithetic, stratified, systematic, sobol]
-KEYS = 2000
-
-
-@functools.cache
-def words(source, shape, width=64, keys=KEYS):
-    """The fixed-point numbers that many keys give, as 64-bit integers."""
-    keys = jax.random.split(jax.random.key(0), keys)
-    with jax.numpy_rank_promotion("allow"), jax.numpy_dtype_promotion("standard"):
-        high, low = jax.jit(jax.vmap(lambda key: source(key, shape, width)))(keys)
-    assert high.shape[1:] == shape and (low is None) == (width == 32)
-    return np.asarray(high, np.uint64) << np.uint64(32) | np.asarray(0 if low is None else low, np.uint64)
-
-
-def points(source, shape=(64, 3), **options):
-    return words(source, shape, **options) / 2.0**64
 
 
 @pytest.mark.parametrize("source", SOURCES)
@@ -53,56 +36,6 @@ def test_two_keys_pair_their_rows_at_random(source):
     u = points(source)[..., 0] - 0.5
     correlations = 12 * (u[::2] * u[1::2]).mean(1)
     assert correlations.std() < 1.25 / 63**0.5
-
-
-def test_antithetic_rows_are_exact_complements():
-    bits = words(antithetic, (64, 3))
-    assert np.array_equal(bits[:, ::2], ~bits[:, 1::2])
-    assert len(np.unique(bits)) == bits.size
-
-
-@pytest.mark.parametrize(("shape", "width"), [((7, 2, 2), 64), ((100_003,), 32)])
-def test_stratified_has_one_point_in_each_stratum(shape, width):
-    u = points(stratified, shape, width=width, keys=2) + 2.0 ** -(width + 1)
-    n, lower = shape[0], np.arange(shape[0])
-    offsets = np.sort(np.moveaxis(u, 1, -1)) * n - lower
-    assert np.all(np.abs(offsets - 0.5) <= 0.5 + n * 2.0 ** -(width + 1))
-    assert stats.kstest(offsets.ravel(), "uniform").pvalue > 1e-4
-
-
-def test_systematic_is_a_grid_to_the_last_bit():
-    gaps = np.diff(np.sort(words(systematic, (7, 2), keys=3), axis=1), axis=1)
-    assert set(gaps.ravel().tolist()) <= {2**64 // 7, 2**64 // 7 + 1}
-
-
-def test_direction_numbers_are_scipys():
-    bits, steps = 12, np.arange(1, 13)
-    engine = stats.qmc.Sobol(MAX_DIMENSIONS, scramble=False)
-    # In Gray-code order the point numbered 2^k - 1 is the k-th direction number.
-    expected = [engine.reset().fast_forward(int(2**k - 1)).random(1)[0] for k in steps]
-    assert np.array_equal(direction_numbers(bits, MAX_DIMENSIONS) / 2.0**32, expected)
-    engine = stats.qmc.Sobol(40, scramble=False).fast_forward(2**21 - 1)
-    assert np.array_equal(direction_numbers(21, 40)[-1] / 2.0**32, engine.random(1)[0])
-
-
-def test_sobol_blocks_are_nets():
-    for block in points(sobol)[:20].reshape(-1, 32, 3):
-        for k in range(6):
-            boxes = (block[:, 0] * 2**k).astype(int) * 2 ** (5 - k) + (block[:, 1] * 2 ** (5 - k)).astype(int)
-            assert len(set(boxes)) == 32
-
-
-def test_sobol_beats_independent_draws_fifteen_times_on_a_product_of_betas():
-    law = stats.beta(2, 5)
-    estimates = law.ppf(points(sobol, (4096, 3), width=32, keys=30)).prod(-1).mean(-1)
-    independent_error = np.sqrt((law.moment(2) ** 3 - law.mean() ** 6) / 4096)
-    assert np.sqrt(np.mean((estimates - law.mean() ** 3) ** 2)) < independent_error / 15
-
-
-def test_sobol_extends_a_shorter_draw_in_1000_dimensions():
-    long, short = (words(sobol, (n, 10, 100), width=32, keys=1)[0] for n in (128, 37))
-    assert np.array_equal(long[:37], short)
-    assert np.all(np.arange(128) == np.sort(long >> np.uint64(57), axis=0).T)
 
 
 @pytest.mark.parametrize("source", SOURCES)

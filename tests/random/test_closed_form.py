@@ -1,0 +1,22 @@
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from jaxinv import random
+from jaxinv.random import _laws
+from jaxinv.sources import Uniforms
+
+KEY = random.key(0)
+
+
+def test_the_largest_bits_stay_below_one_and_keep_their_gradient():
+    def top(high):
+        single = np.dtype(np.float32)
+        return _laws.Uniform(0.0, high)._cast(single)._draw(Uniforms(jnp.uint32(2**32 - 1)), single, single)
+
+    assert jax.jit(jax.value_and_grad(top))(1.0) == (1 - 2.0**-24, 1.0)
+
+
+def test_a_traced_bad_parameter_spoils_its_own_element():
+    x = jax.jit(lambda high: random.uniform(KEY, (3,), maxval=high))(jnp.array([1.0, -1.0, 0.0]))
+    assert np.isnan(x).tolist() == [False, True, False]
