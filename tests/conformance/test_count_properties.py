@@ -13,12 +13,16 @@ import jaxinv as ji
 from tests.conformance.probing import (
     BITS,
     EXTREMES,
+    HUGE,
     KEY,
     QUICK_COMPILE,
     SEEDED,
+    TINY,
     UPPER,
     P,
+    columns,
     draw_parameters,
+    extreme_parameters,
     ladder,
 )
 from tests.marks import slow_if
@@ -65,36 +69,39 @@ def mean_and_variance(family, *parameters):
     return n * (1 - p) / p + (family is ji.Geometric), n * (1 - p) / p**2
 
 
+# Valid parameters that give NaN. These are faults: a test fails when one is mended, so that its entry goes.
+FAULTS = {
+    ji.Poisson: lambda rate: rate == TINY,
+    ji.Binomial: lambda n, p: n == HUGE or (n, p) == (1, TINY),
+    ji.NegativeBinomial: lambda n, p: (n, p) == (HUGE, 0.5),
+}
+
+
 @each_family
-def test_extreme_parameters_give_the_right_count_or_nan(family):
+def test_extreme_parameters_give_the_right_count_and_bad_ones_nan(family):
+    rows, bad_rows = extreme_parameters(family, [[*EXTREMES, 0.5, 1, 3]] * len(family._declared))
+    assert np.isnan([draws(family, columns(row)) for row in bad_rows]).all()
+    compared = 0
+    for values in rows.tolist():
+        k = np.asarray(draws(family, columns(values)), float)
+        assert np.isnan(k).any() == (family in FAULTS and FAULTS[family](*values)), values
+        assert np.all(np.isnan(k) | are_right(family, values, k)), (values, k)
+        compared += np.sum(~np.isnan(k))
+    assert compared > 0.75 * len(rows) * len(BITS)
+
+
+def are_right(family, values, k):
     """SciPy fails at these sizes too, so the oracle is the limit that each law is at."""
-    rng = np.random.default_rng(0)
-    for _ in range(8):
-        parameters = [
-            rng.choice([*EXTREMES, 0.5, 1, 3], len(BITS)).astype(np.float32) for _ in family._declared
-        ]
-        k = np.asarray(draws(family, parameters), float)
-        for i in range(len(BITS)):
-            values = [float(column[i]) for column in parameters]
-            try:
-                family(*values)
-            except ValueError:
-                assert np.isnan(k[i]), values
-                continue
-            assert np.isnan(k[i]) or is_right(family, values, i, k[i]), (values, P[i], UPPER[i], k[i])
-
-
-def is_right(family, values, i, k):
     mean, variance = mean_and_variance(family, *values)
     if mean < 1e3 and variance < 1e3:
         if max(values) > 1e10:
             oracle = stats.poisson(mean)
         else:
             oracle = ORACLES[family](*values) if mean > 1e-15 else stats.poisson(0)
-        return brackets_its_level(oracle, k, 1e-4)[i]
+        return brackets_its_level(oracle, k, 1e-4)
     if variance < 1e-14 * mean**2:
         wanted = mean
     else:
         limit = stats.gamma(mean**2 / variance, scale=variance / mean)
-        wanted = limit.isf(P[i]) if UPPER[i] else limit.ppf(P[i])
-    return np.isclose(min(k, 3e38), min(wanted, 3e38), rtol=1e-4, atol=1)
+        wanted = np.where(UPPER, limit.isf(P), limit.ppf(P))
+    return np.isclose(np.minimum(k, 3e38), np.minimum(wanted, 3e38), rtol=1e-4, atol=1)

@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import math
 
 import jax
 import jax.numpy as jnp
@@ -16,14 +17,16 @@ from tests.conformance.probing import (
     BITS,
     EPS,
     EXTREMES,
+    HUGE,
     KEY,
-    LIMITS,
     QUICK_COMPILE,
     SEEDED,
     TINY,
     UPPER,
     P,
+    columns,
     draw_parameters,
+    extreme_parameters,
     ladder,
 )
 from tests.interpreter import interpret
@@ -46,13 +49,24 @@ def observe(family, parameters):
 
 
 @each_family
-@SEEDED
-@given(data=st.data())
-def test_draws_rise_stay_in_the_support_come_back_and_have_gradients(family, data):
-    values = draw_parameters(family, data)
+def test_draws_rise_stay_in_the_support_come_back_and_have_gradients(family):
+    came_back = []
+
+    @SEEDED
+    @given(data=st.data())
+    def check(data):
+        came_back.append(check_draws(family, draw_parameters(family, data)))
+
+    check()
+    assert np.sum(came_back) >= 1500  # Of 60 laws with 64 draws each.
+
+
+def check_draws(family, values):
+    """Returns which draws were far enough from an end for their tails to be compared."""
     results = observe(family, values)
     x, slopes, (low, high), log_p, log_prob = jax.tree.map(lambda a: np.asarray(a, float), results)
     assert np.all((low <= x) & (x <= high))
+    assert not np.isnan([log_p, log_prob]).any()
     with np.errstate(all="ignore"):
         spread = np.exp(np.log(P) - log_prob)  # p / f(x)
         rounding = 64 * EPS * (np.abs(x) + np.abs(values).max() * ("loc" in family._declared))
@@ -62,20 +76,68 @@ def test_draws_rise_stay_in_the_support_come_back_and_have_gradients(family, dat
         resolved = ordinary & (rounding < spread / 4)
         assert np.all((np.abs(log_p - np.log(P)) * spread <= 2 * allowed)[resolved])
     assert np.isfinite(np.array(slopes)[:, np.abs(x) < 1e25]).all()
+    return resolved
+
+
+def extremes(family):
+    plain = {
+        "loc": [0],
+        "scale": [1],
+        "rate": [1],
+    }  # These are applied last, and overflow as any product does.
+    return extreme_parameters(family, [plain.get(n, EXTREMES) for n in inspect.signature(family).parameters])
+
+
+def outside_the_beta_limits(a, b):
+    return max(a, b) > 1e24 or max(a / b, b / a) > 1e37
+
+
+# The valid parameters that may give NaN. These limits are stated in docs/method-beta.md.
+LIMITS = {
+    ji.Beta: outside_the_beta_limits,
+    ji.BetaPrime: outside_the_beta_limits,
+    ji.F: lambda dfnum, dfden: outside_the_beta_limits(dfnum / 2, dfden / 2),
+}
+# These are faults: each has a right answer. A test fails when one is mended, so that its entry goes.
+FAULTS = {
+    ji.F: lambda dfnum, dfden: min(dfnum, dfden) == TINY,
+    ji.GeneralizedExtremeValue: lambda xi, loc, scale: abs(xi) == HUGE,
+    ji.GeneralizedPareto: lambda xi, loc, scale: xi == HUGE,
+    ji.StudentT: lambda df, loc, scale: df <= 1e-20,
+    ji.Triangular: lambda low, mode, high: high - low == TINY,
+    ji.VonMises: lambda loc, concentration: concentration == HUGE,
+}
+
+
+def listed(table, family, rows):
+    return np.array([family in table and table[family](*row) for row in rows.tolist()], bool)
+
+
+def float32_draws(family, rows):
+    return np.array([observe(family, columns(row))[0] for row in rows], float)
+
+
+def float64_draws(family, rows):
+    """Padded to one shape for all families, so that they share their compiled operations."""
+    padded = np.resize(rows, (128 * math.ceil(len(rows) / 128), rows.shape[1])).astype(float)
+    with jax.enable_x64(True):
+        grids = padded.T[..., None].repeat(len(BITS), -1)
+        return np.asarray(interpret(lambda *p: family(*p).sample(KEY, source=ladder), *grids))[: len(rows)]
 
 
 @each_family
-def test_extreme_parameters_give_the_right_draw_or_nan(family):
+def test_extreme_parameters_give_the_right_draw_and_bad_ones_nan(family):
     """The limits of float32 are ordinary numbers to float64, which serves as the oracle."""
-    plain = {"loc": 0, "scale": 1, "rate": 1}  # These are applied last, and overflow as any product does.
+    rows, bad_rows = extremes(family)
+    assert np.isnan(float32_draws(family, bad_rows)).all()
+
+    got, wanted = (np.clip(draws(family, rows), -1e38, 1e38) for draws in (float32_draws, float64_draws))
+    has_nan, faulty = np.isnan(got).any(1), listed(FAULTS, family, rows)
+    assert rows[has_nan & ~faulty & ~listed(LIMITS, family, rows)].tolist() == []
+    assert has_nan[faulty].all()
+
     same_level = P.astype(np.float32) < 0.5  # The middle two round to the median in float32.
-    rng, names = np.random.default_rng(0), inspect.signature(family).parameters
-    for _ in range(2):
-        columns = [rng.choice([*LIMITS, *EXTREMES], len(BITS)) for _ in names]
-        columns = [np.full(len(BITS), plain.get(n, c), np.float32) for n, c in zip(names, columns)]
-        got = np.asarray(observe(family, columns)[0], float)
-        with jax.enable_x64(True):
-            law = jax.vmap(family)(*np.array(columns, float))  # Traced, so that a bad one is not refused.
-            wanted = np.asarray(interpret(lambda law: law.sample(KEY, source=ladder), law))
-        got, wanted = (np.clip(x, -1e38, 1e38)[~np.isnan(got) & same_level] for x in (got, wanted))
-        np.testing.assert_allclose(got, wanted, rtol=1e-3, atol=1e-6 * ("loc" in names) + 4 * TINY)
+    compared = ~np.isnan(got) & same_level
+    assert compared.mean() > 0.35  # The beta laws come closest: 15 of their 25 rows are outside their limits.
+    atol = 1e-6 * ("loc" in inspect.signature(family).parameters) + 4 * TINY
+    np.testing.assert_allclose(got[compared], wanted[compared], rtol=1e-3, atol=atol)
