@@ -5,7 +5,18 @@
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 from jax.extend.core import Literal
+
+N = 64  # Arrays of this length share their compiled primitives with the rest of the suite.
+
+
+def interpret_elementwise(function, *columns):
+    """Interpret a function of short columns, padded to length `N` so that little is compiled for them."""
+    size = len(columns[0])
+    assert size <= N
+    results = interpret(function, *(np.resize(column, N) for column in columns))
+    return jax.tree.map(lambda result: np.asarray(result)[:size], results)
 
 
 def interpret(function, *args):

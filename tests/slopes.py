@@ -3,7 +3,7 @@
 import jax
 import numpy as np
 
-from tests.interpreter import interpret
+from tests.interpreter import interpret_elementwise
 
 
 def value_and_slopes(function, x):
@@ -11,7 +11,7 @@ def value_and_slopes(function, x):
 
 
 def slopes(function, *columns):
-    return interpret(jax.vmap(jax.grad(function, range(len(columns)))), *columns)
+    return interpret_elementwise(jax.vmap(jax.grad(function, range(len(columns)))), *columns)
 
 
 def units(dtype):

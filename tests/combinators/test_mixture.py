@@ -4,6 +4,7 @@ import pytest
 from scipy import stats
 
 import jaxinv as ji
+from tests.interpreter import interpret
 
 KEY = jax.random.key(0)
 U = np.linspace(0.003, 0.997, 64)
@@ -13,10 +14,9 @@ def full(value):
     return np.full(64, value)
 
 
-@jax.disable_jit()
 def test_nearly_equal_components(x64):
     law = ji.Mixture([0.999, 0.001], [ji.Normal(0.0), ji.Normal(2.2e-16)])
-    np.testing.assert_allclose(law.icdf(full(0.001)), -3.0902323061678136, rtol=1e-15)
+    np.testing.assert_allclose(interpret(law.icdf, full(0.001)), -3.0902323061678136, rtol=1e-15)
 
 
 def test_a_tie_goes_to_the_near_side_of_a_gap(dtype):

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import jaxinv as ji
-from tests.interpreter import interpret
+from tests.interpreter import interpret_elementwise
 from tests.slopes import slopes, units
 
 SCALED = {
@@ -28,7 +28,7 @@ SCALED = {
 def test_slopes_do_not_depend_on_the_unit(name):
     """`F(x; s) = F(x / s; 1)` gives both slopes from the density at scale 1."""
     build, scale, z = SCALED[name], units(np.float32), 1.25 if name == "Pareto" else 0.75
-    density = float(interpret(lambda: build(1.0).prob(z)))
+    density = float(interpret_elementwise(lambda x: build(1.0).prob(x), np.float32([z]))[0])
     by_scale, by_point = slopes(lambda s, x: build(s).cdf(x), scale, z * scale)
     np.testing.assert_allclose(by_scale * scale, -z * density, rtol=1e-5)
     np.testing.assert_allclose(by_point * scale, density, rtol=1e-5)

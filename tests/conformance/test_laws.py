@@ -13,11 +13,10 @@ import pytest
 
 from jaxinv.sources import iid
 from tests.conformance.case import all_cases
-from tests.interpreter import interpret
+from tests.interpreter import N, interpret
 from tests.marks import slow_if
 
 KEY = jax.random.key(7)
-N = 64  # Every array has this length, so that each operation is compiled once for the whole suite.
 LEVELS = np.concatenate([np.geomspace(2.0**-13, 0.45, 32), 1 - np.geomspace(0.47, 2.0**-13, 32)])
 
 

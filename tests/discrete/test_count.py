@@ -8,6 +8,7 @@ from scipy import stats
 
 import jaxinv as ji
 from tests.draws import COLUMNS, KEY, PEERS, ROWS, assert_are_quantiles, rows, uniforms
+from tests.interpreter import interpret_elementwise
 from tests.marks import slow_if, slow_in_float64
 
 
@@ -83,9 +84,10 @@ def test_the_quantile_of_a_cdf_is_its_count(family, parameters, dtype):
 
 def test_masses_and_their_gradients(x64):
     k, n, p = np.array([0.0, 3, 20, 20, 0, 2.5]), 20.0, np.array([0.0, 0.3, 0.999, 1, 1e-12, 0.3])
-    with jax.disable_jit():
-        values, slopes = jax.jvp(lambda p: ji.Binomial(n, p).log_prob(k), (p,), (np.ones(6),))
-        poisson_slope = jax.grad(lambda rate: ji.Poisson(rate).cdf(3.5))(2.0)
+    values, slopes = interpret_elementwise(
+        lambda k, p: jax.jvp(lambda p: ji.Binomial(n, p).log_prob(k), (p,), (jnp.ones_like(p),)), k, p
+    )
+    (poisson_slope,) = interpret_elementwise(jax.grad(lambda rate: ji.Poisson(rate).cdf(3.5).sum()), [2.0])
     np.testing.assert_allclose(values, stats.binom.logpmf(k, n, p), rtol=1e-12)
     np.testing.assert_allclose(slopes[:5], [-20, 3 / 0.3 - 17 / 0.7, 20 / 0.999, 20, -20], rtol=1e-10)
     assert poisson_slope == pytest.approx(-stats.poisson.pmf(3, 2), rel=1e-12)
