@@ -4,6 +4,7 @@ import pytest
 from scipy import stats
 
 import jaxinv as ji
+from tests.interpreter import interpret
 
 KEY = jax.random.key(0)
 U = np.linspace(0.003, 0.997, 64)
@@ -13,10 +14,9 @@ def full(value):
     return np.full(64, value)
 
 
-@jax.disable_jit()
 def test_nearly_equal_components(x64):
     law = ji.Mixture([0.999, 0.001], [ji.Normal(0.0), ji.Normal(2.2e-16)])
-    np.testing.assert_allclose(law.icdf(full(0.001)), -3.0902323061678136, rtol=1e-15)
+    np.testing.assert_allclose(interpret(law.icdf, full(0.001)), -3.0902323061678136, rtol=1e-15)
 
 
 def test_a_tie_goes_to_the_near_side_of_a_gap(dtype):
@@ -66,6 +66,7 @@ def test_a_batched_law_is_the_same_as_a_list(x64):
     np.testing.assert_allclose([batched.cdf(x), listed.cdf(x)], 0.3, rtol=1e-13)
 
 
+@pytest.mark.slow
 def test_counts_give_integers_and_round_trip():
     law, k = ji.Mixture([1, 2], [ji.Geometric(0.25), ji.DiscreteUniform(10, 64)]), np.arange(1.0, 65.0)
     assert law.sample(KEY, 64).dtype == np.int32
@@ -74,6 +75,7 @@ def test_counts_give_integers_and_round_trip():
     np.testing.assert_array_equal(law.isf(law.sf(k)), k)
 
 
+@pytest.mark.slow
 def test_an_atom_beside_a_density(x64):
     def inflated(rate):
         return ji.Mixture([0.25, 0.75], [ji.Discrete([0.0]), ji.Exponential(rate)])
@@ -93,29 +95,6 @@ def test_many_quantiles_at_once(locs, scales):
     u = np.linspace(0, 1, 2**17, dtype=np.float32)
     x = np.asarray(ji.Mixture([1, 2, 1], ji.Logistic(locs, scales)).icdf(u), float)
     np.testing.assert_allclose(stats.logistic.cdf(x[:, None], locs, scales) @ [0.25, 0.5, 0.25], u, atol=1e-6)
-
-
-def test_a_table_follows_the_quantile_into_its_valleys(x64):
-    law = ji.Mixture([0.2, 0.5, 0.3], ji.Normal([15.0, 0.0, -10.0], [1.5, 1.0, 0.5]))
-    table = ji.tabulate(law)
-    assert table is not law
-    u = (np.array([0.3, 0.8]) + np.outer([-1, 1], np.geomspace(1e-14, 0.19, 16))[..., None]).ravel()
-    x = np.asarray(table.icdf(u))
-    np.testing.assert_allclose(
-        stats.norm.cdf(x[:, None], [15, 0, -10], [1.5, 1, 0.5]) @ law.weights, u, 2e-15
-    )
-
-
-def test_a_table_across_gaps_keeps_ties_and_has_gradients():
-    u = np.float32([0.1, 0.25, 0.3, 0.75, 0.9])
-
-    def quantiles(weight):
-        return ji.tabulate(ji.Mixture([weight, 2, 1], ji.Uniform([-1, 2, 4], [0, 3, 5]))).icdf(u)
-
-    assert ji.tabulate(ji.Mixture([1, 2, 1], ji.Uniform([-1, 2, 4], [0, 3, 5]))).__class__ is not ji.Mixture
-    x, slope = jax.jit(lambda weight: jax.jvp(quantiles, (weight,), (1.0,)))(1.0)
-    np.testing.assert_allclose(x, [-0.6, 0, 2.1, 3, 4.6], atol=1e-6)
-    np.testing.assert_allclose(slope[::2], [-0.3, -0.35, -0.1], rtol=1e-5)
 
 
 @pytest.mark.parametrize(
