@@ -1,9 +1,9 @@
 import jax.numpy as jnp
 import numpy as np
 import pytest
-from jaxinv._numerics.search import first_above_word, guided_search
 
 from jaxinv._numerics.precision import kernel
+from jaxinv._tables.search import first_above_word, guided_search
 
 
 @pytest.mark.parametrize("crowded", [False, True])
