@@ -9,6 +9,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
+from jaxinv._numerics.branching import when_all
 from jaxinv._numerics.derivatives import moving_leaves, push_forward
 from jaxinv._numerics.fusion import stored
 from jaxinv._numerics.polynomials import polynomial
@@ -97,7 +98,7 @@ def _read(grid: Grid, table: QuantileTable, tail: Tail) -> Array:
 
 
 def _either(trusted: Array | None, from_table: Callable[[], Any], direct: Callable[[], Any]) -> Any:
-    return from_table() if trusted is None else lax.cond(trusted, from_table, direct)
+    return from_table() if trusted is None else when_all(trusted, from_table, direct)
 
 
 @functools.partial(jax.custom_jvp, nondiff_argnums=(0, 1))

@@ -1,4 +1,4 @@
-"""Laws on finitely many points."""
+"""Laws given by a list of weights."""
 
 from typing import Any
 
@@ -8,62 +8,12 @@ from jax import Array, lax
 from jax.typing import ArrayLike
 
 from jaxinv._core.checks import check_finite, check_weights, require_alike, require_entries
-from jaxinv._core.queries import or_end
-from jaxinv._numerics.integers import as_number, default_int, saturate
-from jaxinv._numerics.levels import forgiving_tail
+from jaxinv._numerics.integers import as_number, default_int
 from jaxinv._numerics.precision import as_real, kernel, result_dtype
-from jaxinv._numerics.wide import Wide
 from jaxinv._tables.classes import ClassTable
-from jaxinv._tables.search import count_up_to, pick
-from jaxinv._tables.thresholds import draw_class, tally
+from jaxinv._tables.thresholds import tally
 from jaxinv._tables.weights import Weights
-from jaxinv.discrete.table import TableLaw
-from jaxinv.extend import Tail
-from jaxinv.sources import Uniforms
-
-
-class FiniteLaw(TableLaw):
-    """A table whose classes stand for sorted points. A subclass maps between the two."""
-
-    _tally: Wide
-
-    @property
-    def probs(self) -> Array:
-        """The probability of each class."""
-        return self._table.masses
-
-    @property
-    def is_discrete(self) -> bool:
-        return True
-
-    def _point(self, index: Array) -> Array:
-        raise NotImplementedError
-
-    def _index(self, x: Array) -> Array:
-        """The last class at or below `x`, which lies in the support."""
-        raise NotImplementedError
-
-    def _real_point(self, index: Array) -> Array:
-        return self._point(index).astype(self._table.tails.dtype)
-
-    def _support(self) -> tuple[ArrayLike, ArrayLike]:
-        return self._real_point(self._table.first), self._real_point(self._table.last)
-
-    def _log_prob(self, x: Array) -> Array:
-        index = jnp.clip(self._index(x), 0, self._table.size - 1)
-        return jnp.where(self._real_point(index) == x, pick(self._table.log_masses, index), -jnp.inf)
-
-    def _tail(self, x: Array) -> Tail:
-        return self._table.tail(self._index(x))
-
-    def _quantile(self, tail: Tail) -> Array:
-        return self._real_point(self._table.search(tail))
-
-    def _invert(self, level: Array, upper: bool, log: bool) -> Array:
-        return or_end(self, self._quantile, forgiving_tail(level, upper, log))
-
-    def _draw(self, uniforms: Uniforms, precision: np.dtype, dtype: np.dtype) -> Array:
-        return saturate(self._point(draw_class(self._tally, uniforms)), dtype)
+from jaxinv.discrete.finite import FiniteLaw, ValuedLaw
 
 
 class Categorical(FiniteLaw):
@@ -98,28 +48,17 @@ class Categorical(FiniteLaw):
         return jnp.floor(x).astype(np.int32)
 
 
-class Discrete(FiniteLaw):
+class Discrete(ValuedLaw):
     """The law on `values` with weights `probs`, equal by default, both along the last axis.
 
     Values may be unsorted and may repeat. Draws have their type, and a gradient in them if they are floats.
     The attribute `values` is sorted, and `probs` has a repeated value's whole mass at its last place.
     """
 
-    values: Array
     _shown = ("values", "probs")
 
     def __init__(self, values: ArrayLike, probs: ArrayLike | None = None) -> None:
         super().__init__(**weighted_points("Discrete", ("values", "probs"), as_number(values), probs))
-
-    @property
-    def dtype(self) -> np.dtype:
-        return self.values.dtype
-
-    def _point(self, index: Array) -> Array:
-        return pick(self.values, index)
-
-    def _index(self, x: Array) -> Array:
-        return count_up_to(self.values, x) - 1
 
 
 def weighted_points(owner: str, names: tuple[str, str], values: Any, weights: Any) -> dict[str, Any]:

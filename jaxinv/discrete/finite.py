@@ -1,0 +1,76 @@
+"""Laws on finitely many points: how a point and its class find each other."""
+
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+from jax.typing import ArrayLike
+
+from jaxinv._core.queries import or_end
+from jaxinv._numerics.integers import saturate
+from jaxinv._numerics.levels import forgiving_tail
+from jaxinv._numerics.tail import Tail
+from jaxinv._numerics.wide import Wide
+from jaxinv._tables.search import count_up_to, pick
+from jaxinv._tables.thresholds import draw_class
+from jaxinv.discrete.table import TableLaw
+from jaxinv.sources import Uniforms
+
+
+class FiniteLaw(TableLaw):
+    """A table whose classes stand for sorted points. A subclass maps between the two."""
+
+    _tally: Wide
+
+    @property
+    def probs(self) -> Array:
+        """The probability of each class."""
+        return self._table.masses
+
+    @property
+    def is_discrete(self) -> bool:
+        return True
+
+    def _point(self, index: Array) -> Array:
+        raise NotImplementedError
+
+    def _index(self, x: Array) -> Array:
+        """The last class at or below `x`, which lies in the support."""
+        raise NotImplementedError
+
+    def _real_point(self, index: Array) -> Array:
+        return self._point(index).astype(self._table.tails.dtype)
+
+    def _support(self) -> tuple[ArrayLike, ArrayLike]:
+        return self._real_point(self._table.first), self._real_point(self._table.last)
+
+    def _log_prob(self, x: Array) -> Array:
+        index = jnp.clip(self._index(x), 0, self._table.size - 1)
+        return jnp.where(self._real_point(index) == x, pick(self._table.log_masses, index), -jnp.inf)
+
+    def _tail(self, x: Array) -> Tail:
+        return self._table.tail(self._index(x))
+
+    def _quantile(self, tail: Tail) -> Array:
+        return self._real_point(self._table.search(tail))
+
+    def _invert(self, level: Array, upper: bool, log: bool) -> Array:
+        return or_end(self, self._quantile, forgiving_tail(level, upper, log))
+
+    def _draw(self, uniforms: Uniforms, precision: np.dtype, dtype: np.dtype) -> Array:
+        return saturate(self._point(draw_class(self._tally, uniforms)), dtype)
+
+
+class ValuedLaw(FiniteLaw):
+    """A finite law whose points are the sorted `values`."""
+
+    values: Array
+
+    @property
+    def dtype(self) -> np.dtype:
+        return self.values.dtype
+
+    def _point(self, index: Array) -> Array:
+        return pick(self.values, index)
+
+    def _index(self, x: Array) -> Array:
+        return count_up_to(self.values, x) - 1
