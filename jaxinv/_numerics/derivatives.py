@@ -9,6 +9,7 @@ import jax.numpy as jnp
 from jax import Array, lax
 from jax.custom_derivatives import SymbolicZero
 
+from jaxinv._numerics.elementary import confined
 from jaxinv._numerics.precision import standard_promotion
 
 
@@ -41,7 +42,9 @@ def _root_jvp(
     if not by_leaf:
         return x, change(moving)
     leaves = jax.tree.leaves(args)
-    return x, sum((change({i: jnp.ones_like(leaves[i])}) * t for i, t in moving.items()), jnp.zeros_like(x))
+    largest = jnp.finfo(x.dtype).max  # A partial that overflows and is not used must not give NaN.
+    partials = {i: confined(change({i: jnp.ones_like(leaves[i])}), -largest, largest) for i in moving}
+    return x, sum((partials[i] * tangent for i, tangent in moving.items()), jnp.zeros_like(x))
 
 
 def moving_leaves(tangents: Any) -> dict[int, Array]:

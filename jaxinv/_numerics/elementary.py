@@ -14,7 +14,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 from jax.custom_derivatives import SymbolicZero
-from jax.typing import ArrayLike
+from jax.typing import ArrayLike, DTypeLike
 
 from jaxinv._numerics.fusion import opaque
 from jaxinv._numerics.polynomials import polynomial
@@ -22,13 +22,32 @@ from jaxinv._numerics.precision import by_precision, standard_promotion
 
 LOG_2 = math.log(2)
 LOG_SQRT_2PI = math.log(2 * math.pi) / 2
+OUT_OF_RANGE = 3000  # `exp` of this overflows, even as a square root or under any scale.
 
 
 def exp(x: Array) -> Array:
+    """`exp(x)`, which does not split a fused kernel when it is read twice.
+
+    Args:
+        x: any number.
+
+    Example:
+        >>> jaxinv.extend.exp(jnp.float32(1))
+        Array(2.718, dtype=float32)
+    """
     return opaque(jnp.exp(x))
 
 
 def sqrt(x: Array) -> Array:
+    """`√x`, which does not split a fused kernel when it is read twice.
+
+    Args:
+        x: from 0 to inf.
+
+    Example:
+        >>> jaxinv.extend.sqrt(jnp.float32(2))
+        Array(1.414, dtype=float32)
+    """
     return opaque(jnp.sqrt(x))
 
 
@@ -37,6 +56,14 @@ def divide(x: Array | float, y: Array) -> Array:
     """`x / y`, for a quotient that is read more than once or whose divisor can be huge or tiny.
 
     JAX's own slope squares `y`, which in float32 leaves the range beyond 1e±19.
+
+    Args:
+        x: the numerator.
+        y: the divisor.
+
+    Example:
+        >>> jaxinv.extend.divide(jnp.float32(2), jnp.float32(3))
+        Array(0.6667, dtype=float32)
     """
     return opaque(x / y)
 
@@ -51,6 +78,12 @@ def _divide_jvp(primals: tuple[Array, Array], tangents: tuple[Array, Array]) -> 
     largest = jnp.finfo(quotient.dtype).max  # A quotient that overflows and is not used must not give NaN.
     change = -confined(quotient, -largest, largest) * opaque(dy / y)
     return quotient, change if isinstance(dx, SymbolicZero) else opaque(dx / y) + change
+
+
+def or_nan(valid: Array, value: float, dtype: DTypeLike) -> Array:
+    """`value` where `valid`, else NaN. It selects bits, since `jax_debug_nans` would flag a constant NaN."""
+    bits = np.array([value, np.nan], dtype).view(f"int{8 * np.dtype(dtype).itemsize}")
+    return lax.bitcast_convert_type(jnp.where(valid, bits[0], bits[1]), dtype)
 
 
 def split_exponent(x: Array) -> tuple[Array, Array]:
@@ -74,7 +107,7 @@ def _reduced_log1pmx(fraction: Array) -> Array:
 
 def _with_log_edges(x: Array, value: Array) -> Array:
     tiny = jnp.finfo(x.dtype).tiny
-    edge = jnp.where(x >= tiny, x, jnp.where(x >= 0, -jnp.inf, jnp.nan))
+    edge = jnp.where(x >= tiny, x, or_nan(x >= 0, -np.inf, x.dtype))
     return jnp.where((x >= tiny) & (x < jnp.inf), value, edge)
 
 
@@ -85,6 +118,15 @@ def _log_slope(x: Array, tangent: Array) -> Array:
 @jax.custom_jvp
 @jax.jit
 def log(x: Array) -> Array:
+    """`log x`, vectorised in float64 too. At 0 it is -inf, with slope 0.
+
+    Args:
+        x: from 0 to inf.
+
+    Example:
+        >>> jaxinv.extend.log(jnp.float32(2))
+        Array(0.6931, dtype=float32)
+    """
     if x.dtype != np.float64:
         return opaque(jnp.log(x))
     exponent, fraction = split_exponent(x)
@@ -107,6 +149,15 @@ log_near_one.defjvps(lambda tangent, _, x, excess: _log_slope(x, tangent), None)
 
 
 def log1p(x: Array) -> Array:
+    """`log(1 + x)`, with relative accuracy near 0. At -1 it is -inf, with slope 0.
+
+    Args:
+        x: from -1 to inf.
+
+    Example:
+        >>> jaxinv.extend.log1p(jnp.float32(0.25))
+        Array(0.2231, dtype=float32)
+    """
     return log_near_one(1 + x, x)
 
 
@@ -124,13 +175,29 @@ log_minus_excess.defjvps(lambda tangent, _, x, excess: -excess * _log_slope(x, t
 
 
 def log1pmx(x: Array) -> Array:
-    """`log(1 + x) - x`."""
+    """`log(1 + x) - x`, with relative accuracy near 0. At -1 it is -inf, with slope 0.
+
+    Args:
+        x: finite, from -1 up.
+
+    Example:
+        >>> jaxinv.extend.log1pmx(jnp.float32(0.5))
+        Array(-0.09453, dtype=float32)
+    """
     return log_minus_excess(1 + x, x)
 
 
 @jax.jit
 def logrel(x: Array) -> Array:
-    """`log(1 + x) / x`, smooth through 0."""
+    """`log(1 + x) / x`, which is 1 at 0 and smooth through it.
+
+    Args:
+        x: finite, from -1 up.
+
+    Example:
+        >>> jaxinv.extend.logrel(jnp.float32(1))
+        Array(0.6931, dtype=float32)
+    """
     small = jnp.abs(x) < 0.25
     near, far = jnp.where(small, x, 0), jnp.where(small, 1, x)
     return jnp.where(small, (2 + _atanh_excess(divide(near, 2 + near))) / (2 + near), divide(log1p(far), far))
@@ -143,6 +210,15 @@ def _exprel_series(x: Array) -> Array:
 @jax.custom_jvp
 @jax.jit
 def expm1(x: Array) -> Array:
+    """`exp(x) - 1`, with relative accuracy near 0.
+
+    Args:
+        x: any number.
+
+    Example:
+        >>> jaxinv.extend.expm1(jnp.float32(0.25))
+        Array(0.284, dtype=float32)
+    """
     return jnp.where(jnp.abs(x) < 0.5, x * _exprel_series(x), exp(x) - 1)
 
 
@@ -151,26 +227,73 @@ expm1.defjvps(lambda tangent, _, x: tangent * exp(x))
 
 @jax.jit
 def exprel(x: Array) -> Array:
-    """`(exp(x) - 1) / x`, smooth through 0."""
+    """`(exp(x) - 1) / x`, which is 1 at 0 and smooth through it.
+
+    Args:
+        x: any number.
+
+    Example:
+        >>> jaxinv.extend.exprel(jnp.float32(1))
+        Array(1.718, dtype=float32)
+    """
     small = jnp.abs(x) < 0.5
-    near, far = jnp.where(small, x, 0), jnp.where(small, 1, x)
+    near, far = jnp.where(small, x, 0), jnp.where(small, 1, jnp.minimum(x, 1e3))
     return jnp.where(small, _exprel_series(near), divide(exp(far) - 1, far))
 
 
 def log1mexp(x: Array) -> Array:
-    """`log(1 - exp(x))` for `x ≤ 0`."""
+    """`log(1 - exp(x))`, with relative accuracy at both ends. At 0 it is -inf, with slope 0.
+
+    Args:
+        x: from -inf to 0.
+
+    Example:
+        >>> jaxinv.extend.log1mexp(jnp.float32(-1e-20))
+        Array(-46.05, dtype=float32)
+    """
     return log_near_one(-expm1(x), -exp(x))
 
 
 def softplus(x: Array) -> Array:
-    """`log(1 + exp(x))`."""
+    """`log(1 + exp(x))`, without overflow.
+
+    Args:
+        x: any number.
+
+    Example:
+        >>> jaxinv.extend.softplus(jnp.float32(1))
+        Array(1.313, dtype=float32)
+    """
     positive = x > 0
     return jnp.where(positive, x, 0) + log1p(exp(jnp.where(positive, -x, x)))
 
 
 def xlogy(x: Array, y: Array) -> Array:
-    """`x log y`, with `0 log 0 = 0`."""
-    return x * log(jnp.where((x == 0) & (y == 0), 1, y))
+    """`x log y`, with `0 log 0 = 0`. Where `y` is 0 or inf its slopes are 0.
+
+    Args:
+        x: finite.
+        y: from 0 to inf.
+
+    Example:
+        >>> jaxinv.extend.xlogy(jnp.float32(2), jnp.float32(3))
+        Array(2.197, dtype=float32)
+    """
+    return times_log(x, log(y))
+
+
+def power(x: Array, exponent: Array) -> Array:
+    """`x^exponent` for a positive exponent. At 0 its slope is 1 if the exponent is, and otherwise 0."""
+    return jnp.where(x == 0, jnp.where(exponent == 1, x, 0), exp(xlogy(exponent, x)))
+
+
+def times_log(exponent: Array, log_base: Array) -> Array:
+    """The logarithm of a power whose base may be 0 or inf. There `0⁰ = 1`, and the slopes are 0."""
+    at_end = jnp.isinf(log_base)
+    limit = jnp.where(
+        at_end & (exponent != 0), jnp.where((exponent > 0) == (log_base > 0), jnp.inf, -jnp.inf), 0
+    )
+    return exponent * jnp.where(at_end, 0, log_base) + limit
 
 
 @jax.jit
@@ -190,7 +313,16 @@ def sin_cos(angle: Array, largest: float = math.pi / 2) -> tuple[Array, Array]:
 
 
 def log_ratio(x: Array, y: Array) -> Array:
-    """`log(x / y)` for positive numbers, accurate near 1 and where the ratio overflows."""
+    """`log(x / y)`, accurate near 1 and where the ratio overflows.
+
+    Args:
+        x: positive.
+        y: positive.
+
+    Example:
+        >>> jaxinv.extend.log_ratio(jnp.float32(1e30), jnp.float32(1e-30))
+        Array(138.2, dtype=float32)
+    """
     ordinary = jnp.abs(log(x) - log(y)) < 80
     top, bottom = jnp.where(ordinary, x, 1), jnp.where(ordinary, y, 1)
     return jnp.where(
@@ -199,7 +331,16 @@ def log_ratio(x: Array, y: Array) -> Array:
 
 
 def scaled_exp(scale: Array, x: Array) -> Array:
-    """`scale · exp(x)`, even where `exp(x)` alone is out of range."""
+    """`scale · exp(x)`, even where `exp(x)` alone is out of range.
+
+    Args:
+        scale: the factor.
+        x: the exponent.
+
+    Example:
+        >>> jaxinv.extend.scaled_exp(jnp.float32(2e-38), jnp.float32(90))
+        Array(24.41, dtype=float32)
+    """
     limit = by_precision(x, 87.0, 708.0)
     within = jnp.where(jnp.abs(x) <= limit, x, jnp.sign(x) * limit)
     return opaque(scale * exp(within)) * exp(x - within)
@@ -212,9 +353,18 @@ def or_inf(function: Callable[[Array], Array], x: Array, log_result: Array) -> A
 
 
 def logaddexp(x: Array, y: Array) -> Array:
-    """`log(exp(x) + exp(y))`."""
+    """`log(exp(x) + exp(y))`, without overflow. It is -inf if both are.
+
+    Args:
+        x: below inf.
+        y: below inf.
+
+    Example:
+        >>> jaxinv.extend.logaddexp(jnp.float32(100), jnp.float32(101))
+        Array(101.3, dtype=float32)
+    """
     larger, smaller = jnp.where(x > y, x, y), jnp.where(x > y, y, x)
-    return larger + log1p(exp(jnp.where(smaller == -jnp.inf, -jnp.inf, smaller - larger)))
+    return larger + log1p(exp(smaller - jnp.where(smaller == -jnp.inf, 0, larger)))
 
 
 def confined(x: Array, low: ArrayLike, high: ArrayLike) -> Array:

@@ -11,15 +11,40 @@ from jaxinv._core.support import half_line
 from jaxinv._core.tabulation import Tabulation
 from jaxinv._numerics.elementary import confined
 from jaxinv._tables.grid import underflows_in_table
-from jaxinv.extend import POSITIVE, Distribution, Parameter, Relation, Tail, divide, exp, log, scaled_exp
+from jaxinv.extend import (
+    POSITIVE,
+    Distribution,
+    Parameter,
+    Relation,
+    Tail,
+    divide,
+    exp,
+    log,
+    log1p,
+    scaled_exp,
+    softplus,
+)
 from jaxinv.special.beta import beta_tail_at
 from jaxinv.special.beta_inverse import beta_logit
-from jaxinv.special.beta_kernel import beta_log_density
+from jaxinv.special.beta_kernel import beta_log_density, log_density_of_shares
 from jaxinv.special.proportion import Proportion
 
 
 class Beta(Distribution):
-    """The law on [0, 1] with density `x^(a-1) (1-x)^(b-1) / B(a, b)`. A draw can round to either end."""
+    """The beta law, on [0, 1].
+
+    The density is `x^(a - 1) (1 - x)^(b - 1) / B(a, b)`. At an end it is infinite if that end's shape is
+    below 1. A draw can round to either end, and is NaN if a shape is above 1e24 or their ratio above 1e37
+    (1e200 and 1e307 in float64).
+
+    Args:
+        a: the shape at 0, positive and finite.
+        b: the shape at 1, positive and finite.
+
+    Example:
+        >>> jaxinv.Beta(2.0, 3.0).prob(0.4)
+        Array(1.728, dtype=float32)
+    """
 
     a = Parameter(POSITIVE)
     b = Parameter(POSITIVE)
@@ -29,17 +54,17 @@ class Beta(Distribution):
         return 0.0, 1.0
 
     def _log_prob(self, x: Array) -> Array:
-        return beta_log_density(self.a, self.b, Proportion.of(x, 1 - x))
+        return log_density_of_shares(self.a, self.b, x, 1 - x)
 
     def _tail(self, x: Array) -> Tail:
         return beta_tail_at(self.a, self.b, Proportion.of(x, 1 - x))
 
     def _quantile(self, tail: Tail) -> Array:
-        return beta_logit(self.a, self.b, tail).proportion.x
+        return beta_logit(self.a, self.b, tail, for_log=False).proportion.x
 
     def _tabulation(self) -> Tabulation:
         def entry(tail: Tail) -> Array:
-            x, _, logit = beta_logit(self.a, self.b, tail).proportion
+            x, _, logit = beta_logit(self.a, self.b, tail, for_log=False).proportion
             # The factor keeps the logarithm small in the upper tail, where its rounding would show.
             scaled = jnp.where(x > 1e-18, log(jnp.maximum(x, 1e-18) * (1 + self.b)), logit + log(1 + self.b))
             return jnp.where(underflows_in_table(self.a), scaled, x)
@@ -62,7 +87,10 @@ class ScaledOdds(Distribution):
 
     def _log_prob(self, x: Array) -> Array:
         a, b, scale = self._shapes_and_scale()
-        return beta_log_density(a, b, _proportion(x, scale), of_odds=True) - log(scale)
+        point = _proportion(x, scale)
+        # At 0 the logit has no slope, so the factor (1 + x / scale)^-(a + b) brings its own.
+        at_zero = (a + b) * log1p(divide(jnp.where(x == 0, x, 0), scale))
+        return beta_log_density(a, b, point) - 2 * softplus(point.logit) - log(scale) - at_zero
 
     def _tail(self, x: Array) -> Tail:
         a, b, scale = self._shapes_and_scale()
@@ -70,7 +98,7 @@ class ScaledOdds(Distribution):
 
     def _quantile(self, tail: Tail) -> Array:
         a, b, scale = self._shapes_and_scale()
-        head, rest = beta_logit(a, b, tail)
+        head, rest = beta_logit(a, b, tail, for_log=False)
         return scaled_exp(scale + scale * rest, head)
 
 
@@ -79,7 +107,19 @@ def _proportion(x: Array, scale: Array) -> Proportion:
 
 
 class BetaPrime(ScaledOdds):
-    """The law of `X / (1 - X)` for `X ~ Beta(a, b)`."""
+    """The law of the odds `X / (1 - X)` of a beta variate `X`.
+
+    The density is `x^(a - 1) (1 + x)^-(a + b) / B(a, b)` for `x ≥ 0`, infinite at 0 if `a < 1`. The shapes
+    have the limits of `Beta`.
+
+    Args:
+        a: the shape at 0, positive and finite.
+        b: the index of the upper tail, positive and finite.
+
+    Example:
+        >>> jaxinv.BetaPrime(2.0, 3.0).prob(0.5)
+        Array(0.7901, dtype=float32)
+    """
 
     a = Parameter(POSITIVE)
     b = Parameter(POSITIVE)
@@ -89,7 +129,19 @@ class BetaPrime(ScaledOdds):
 
 
 class F(ScaledOdds):
-    """The law of the ratio of two chi-squared variables, each divided by its degrees of freedom."""
+    """The law of the ratio of two chi-squared variates, each divided by its degrees of freedom.
+
+    With `a = dfnum / 2`, `b = dfden / 2` and `r = a / b`, the density is
+    `rᵃ x^(a - 1) (1 + r x)^-(a + b) / B(a, b)` for `x ≥ 0`, infinite at 0 if `dfnum < 2`.
+
+    Args:
+        dfnum: the numerator's degrees of freedom, positive and finite.
+        dfden: the denominator's, positive and within a factor of 1e30 of `dfnum`.
+
+    Example:
+        >>> jaxinv.F(3.0, 10.0).prob(1.0)
+        Array(0.4041, dtype=float32)
+    """
 
     dfnum = Parameter(POSITIVE)
     dfden = Parameter(POSITIVE)
@@ -98,4 +150,9 @@ class F(ScaledOdds):
         yield moderate_ratio(dfnum=self.dfnum, dfden=self.dfden)
 
     def _shapes_and_scale(self) -> tuple[Array, Array, Array]:
-        return self.dfnum / 2, self.dfden / 2, divide(self.dfden, self.dfnum)
+        tiny = jnp.finfo(self.dfnum.dtype).tiny
+        return (
+            jnp.maximum(self.dfnum / 2, tiny),
+            jnp.maximum(self.dfden / 2, tiny),
+            divide(self.dfden, self.dfnum),
+        )

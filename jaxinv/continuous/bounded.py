@@ -29,7 +29,18 @@ class Bounded(Distribution):
 
 
 class Uniform(Bounded):
-    """The flat law on `[low, high]`. A draw can round to either end."""
+    """The flat law on `[low, high]`.
+
+    The density is `1 / (high - low)`, ends included. A draw can round to either end.
+
+    Args:
+        low: the lower end, finite.
+        high: the upper end, finite and above `low`.
+
+    Example:
+        >>> jaxinv.Uniform(2.0, 6.0).icdf(0.25)
+        Array(3., dtype=float32)
+    """
 
     low = Parameter(REAL, default=0.0)
     high = Parameter(REAL, default=1.0)
@@ -48,7 +59,19 @@ class Uniform(Bounded):
 
 
 class Triangular(Bounded):
-    """The law whose density rises in a line from `low` to `mode` and falls in a line to `high`."""
+    """The law whose density rises in a line from `low` to `mode` and falls in a line to `high`.
+
+    The density is `2 / (high - low)` at the mode, and 0 at an end that is not the mode.
+
+    Args:
+        low: the lower end, finite.
+        mode: the peak, in `[low, high]`.
+        high: the upper end, finite and above `low`.
+
+    Example:
+        >>> jaxinv.Triangular(0.0, 1.0, 4.0).cdf(2.0)
+        Array(0.6667, dtype=float32)
+    """
 
     low = Parameter(REAL)
     mode = Parameter(REAL)
@@ -61,7 +84,8 @@ class Triangular(Bounded):
         yield Relation(between, "mode must be in [low, high]", values)
 
     def _share(self, start: Array, end: Array) -> Array:
-        return divide(end / 2 - start / 2, self._half_width)
+        unit = jnp.where(self._half_width > 1, 0.5, 1)  # Half of a tiny width would underflow.
+        return divide(unit * end - unit * start, unit * self.high - unit * self.low)
 
     def _leg(self, falling: Array) -> tuple[Array, Array]:
         """The mass under the rising or the falling leg, and under the other."""

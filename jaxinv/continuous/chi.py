@@ -11,7 +11,18 @@ from jaxinv.extend import POSITIVE, Parameter, Relation, Tail, divide, log
 
 
 class Chi(GammaPower):
-    """The law of `√X` for `X ~ Chi2(df)`."""
+    """The law of `√X` for `X ~ Chi2(df)`: the length of a standard normal vector.
+
+    The density is `x^(df - 1) exp(-x² / 2) / (2^(df / 2 - 1) Γ(df / 2))` for `x ≥ 0`, infinite at 0 if
+    `df < 1`.
+
+    Args:
+        df: the degrees of freedom, positive and finite.
+
+    Example:
+        >>> jaxinv.Chi(3.0).prob(1.0)
+        Array(0.4839, dtype=float32)
+    """
 
     df = Parameter(POSITIVE)
     _power = 2
@@ -21,7 +32,19 @@ class Chi(GammaPower):
 
 
 class Nakagami(GammaPower):
-    """The law of `√X` for a gamma `X` with shape `m` and mean `omega`."""
+    """The law of `√X` for a gamma variate `X` with shape `m` and mean `omega`.
+
+    The density is `2 (m / omega)^m x^(2m - 1) exp(-m x² / omega) / Γ(m)` for `x ≥ 0`, infinite at 0 if
+    `m < ½`.
+
+    Args:
+        m: the shape, positive and finite.
+        omega: the mean of the square, positive and within a factor of 1e30 of `m`.
+
+    Example:
+        >>> jaxinv.Nakagami(1.5, 2.0).prob(1.0)
+        Array(0.6924, dtype=float32)
+    """
 
     m = Parameter(POSITIVE)
     omega = Parameter(POSITIVE, default=1.0)
@@ -35,7 +58,17 @@ class Nakagami(GammaPower):
 
 
 class Maxwell(GammaPower):
-    """The law of the length of a vector of three `Normal(0, scale)` components."""
+    """The law of the length of a vector of three `Normal(0, scale)` components.
+
+    The density is `√(2 / π) z² exp(-z² / 2) / scale` for `z = x / scale ≥ 0`.
+
+    Args:
+        scale: the standard deviation of a component, positive and finite.
+
+    Example:
+        >>> jaxinv.Maxwell(2.0).prob(3.0)
+        Array(0.2914, dtype=float32)
+    """
 
     scale = Parameter(POSITIVE, default=1.0)
     _power = 2

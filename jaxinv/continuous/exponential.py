@@ -6,7 +6,7 @@ from jax import Array
 from jax.typing import ArrayLike
 
 from jaxinv._core.support import half_line
-from jaxinv._numerics.elementary import or_inf
+from jaxinv._numerics.elementary import or_inf, power
 from jaxinv._numerics.pairs import log_root_error
 from jaxinv.extend import (
     POSITIVE,
@@ -24,7 +24,17 @@ from jaxinv.extend import (
 
 
 class Exponential(Distribution):
-    """The law with `sf(x) = exp(-rate x)`."""
+    """The exponential law, of the wait for an event that comes at a steady rate.
+
+    The density is `rate exp(-rate x)` for `x ≥ 0`.
+
+    Args:
+        rate: the reciprocal of the mean, positive and finite.
+
+    Example:
+        >>> jaxinv.Exponential(2.0).isf(1e-30)
+        Array(34.54, dtype=float32)
+    """
 
     rate = Parameter(POSITIVE, default=1.0)
 
@@ -41,7 +51,19 @@ class Exponential(Distribution):
 
 
 class Weibull(Distribution):
-    """The law with `sf(x) = exp(-(x / scale)^concentration)`."""
+    """The Weibull law, with `sf(x) = exp(-(x / scale)^concentration)`.
+
+    With `k = concentration`, the density is `k z^(k - 1) exp(-z^k) / scale` for `z = x / scale ≥ 0`, infinite
+    at 0 if `k < 1`.
+
+    Args:
+        scale: the scale, positive and finite.
+        concentration: the shape, positive and finite.
+
+    Example:
+        >>> jaxinv.Weibull(2.0, 1.5).icdf(0.5)
+        Array(1.566, dtype=float32)
+    """
 
     scale = Parameter(POSITIVE)
     concentration = Parameter(POSITIVE)
@@ -50,8 +72,7 @@ class Weibull(Distribution):
 
     def _log_prob(self, x: Array) -> Array:
         k, z = self.concentration, divide(x, self.scale)
-        hazard = jnp.where(z > 0, jnp.exp(k * log(jnp.where(z > 0, z, 1))), 0)
-        return log(divide(k, self.scale)) + xlogy(k - 1, z) - hazard
+        return log(k) - log(self.scale) + xlogy(k - 1, z) - power(z, k)
 
     def _tail(self, x: Array) -> Tail:
         return Tail.of_log_hazard(self.concentration * log_ratio(x, self.scale))
@@ -63,7 +84,17 @@ class Weibull(Distribution):
 
 
 class Rayleigh(Distribution):
-    """The law with `sf(x) = exp(-x² / (2 scale²))`."""
+    """The law of the length of a vector of two `Normal(0, scale)` components.
+
+    The density is `z exp(-z² / 2) / scale` for `z = x / scale ≥ 0`.
+
+    Args:
+        scale: the mode, positive and finite.
+
+    Example:
+        >>> jaxinv.Rayleigh(2.0).icdf(0.5)
+        Array(2.355, dtype=float32)
+    """
 
     scale = Parameter(POSITIVE, default=1.0)
 
@@ -89,7 +120,18 @@ class Rayleigh(Distribution):
 
 
 class Gompertz(Distribution):
-    """The law with `sf(x) = exp(-concentration (exp(rate x) - 1))`."""
+    """The Gompertz law, of a lifetime whose hazard grows exponentially.
+
+    With `c = concentration`, the density is `c rate exp(rate x - c (exp(rate x) - 1))` for `x ≥ 0`.
+
+    Args:
+        concentration: the hazard at 0 over `rate`, positive and finite.
+        rate: the growth rate of the hazard, positive and finite.
+
+    Example:
+        >>> jaxinv.Gompertz(0.5).sf(1.0)
+        Array(0.4235, dtype=float32)
+    """
 
     concentration = Parameter(POSITIVE)
     rate = Parameter(POSITIVE, default=1.0)

@@ -4,13 +4,24 @@ import jax.numpy as jnp
 from jax import Array
 from jax.typing import ArrayLike
 
-from jaxinv._numerics.elementary import confined
+from jaxinv._numerics.elementary import confined, times_log
 from jaxinv.continuous.location_scale import LocationScale
 from jaxinv.extend import REAL, Parameter, Tail, divide, exprel, logrel
 
 
 class Gumbel(LocationScale):
-    """The law with `cdf(x) = exp(-exp(-z))`, `z = (x - loc) / scale`."""
+    """The Gumbel law, of the maximum of many light-tailed variates.
+
+    The density is `exp(-z - exp(-z)) / scale` on the real line, with `z = (x - loc) / scale`.
+
+    Args:
+        loc: the mode, finite.
+        scale: the scale, positive and finite.
+
+    Example:
+        >>> jaxinv.Gumbel().icdf(0.5)
+        Array(0.3665, dtype=float32)
+    """
 
     def _standard_log_prob(self, z: Array) -> Array:
         return -z - jnp.exp(-z)
@@ -37,16 +48,31 @@ class _TailIndexed(LocationScale):
         # Rounding can put a point at the end of the support just past it.
         return z * logrel(jnp.maximum(self.xi * z, -1))
 
-    def _log_stretch(self, y: Array, decay: Array) -> Array:
-        """`-decay · y`, where a zero `decay` wins over an infinite `y` at the end of the support."""
-        return -decay * jnp.where((decay == 0) & jnp.isinf(y), 0, y)
+    def _log_stretch(self, z: Array) -> Array:
+        """`log(dy / dz) - y`, which at the end of the support is 0 if `xi = -1` and else infinite."""
+        at_end = self.xi * z <= -1
+        y = self._straighten(jnp.where(at_end, 0, z))
+        return times_log(-1 - self.xi, jnp.where(at_end, jnp.where(z > 0, jnp.inf, -jnp.inf), y))
 
     def _end(self, bounded: Array, otherwise: float) -> Array:
         return jnp.where(bounded, divide(-1, jnp.where(bounded, self.xi, 1)), otherwise)
 
 
 class GeneralizedPareto(_TailIndexed):
-    """The law with `sf(x) = (1 + xi z)^(-1 / xi)` for `z = (x - loc) / scale ≥ 0`. `xi > 0` is heavy."""
+    """The generalised Pareto law, of exceedances over a high threshold.
+
+    The density is `(1 + xi z)^(-1 / xi - 1) / scale` for `z = (x - loc) / scale ≥ 0`. It is exponential at
+    `xi = 0`, and smooth in `xi` there. For `xi < 0` the support ends at `z = -1 / xi`.
+
+    Args:
+        xi: the tail index, finite. Above 0 the tail is heavy.
+        loc: the threshold, finite.
+        scale: the scale, positive and finite.
+
+    Example:
+        >>> jaxinv.GeneralizedPareto(0.5).sf(4.0)
+        Array(0.1111, dtype=float32)
+    """
 
     def _standard_support(self) -> tuple[float, Array]:
         return 0.0, self._end(self.xi < 0, jnp.inf)
@@ -55,7 +81,7 @@ class GeneralizedPareto(_TailIndexed):
         return self.loc + self.scale / (1 + 2 * jnp.abs(self.xi))
 
     def _standard_log_prob(self, z: Array) -> Array:
-        return self._log_stretch(self._straighten(z), 1 + self.xi)
+        return self._log_stretch(z)
 
     def _standard_tail(self, z: Array) -> Tail:
         return Tail.of_log(-self._straighten(z), upper=True)
@@ -65,17 +91,34 @@ class GeneralizedPareto(_TailIndexed):
 
 
 class GeneralizedExtremeValue(_TailIndexed):
-    """The law with `cdf(x) = exp(-(1 + xi z)^(-1 / xi))`, `z = (x - loc) / scale`. `xi > 0` is heavy."""
+    """The generalised extreme value law, of the maximum of many variates.
+
+    The CDF is `exp(-t)` and the density `t^(1 + xi) exp(-t) / scale`, where `t = (1 + xi z)^(-1 / xi)` and
+    `z = (x - loc) / scale`. It is `Gumbel` at `xi = 0`, and smooth in `xi` there. Otherwise `z = -1 / xi` is
+    an end of the support.
+
+    Args:
+        xi: the tail index, finite: minus SciPy's `c`. Above 0 the tail is heavy.
+        loc: the location, finite.
+        scale: the scale, positive and finite.
+
+    Example:
+        >>> jaxinv.GeneralizedExtremeValue(0.1).isf(0.01)
+        Array(5.841, dtype=float32)
+    """
 
     def _standard_support(self) -> tuple[Array, Array]:
         return self._end(self.xi > 0, -jnp.inf), self._end(self.xi < 0, jnp.inf)
 
     def _standard_log_prob(self, z: Array) -> Array:
-        y = self._straighten(z)
-        return jnp.where(y == -jnp.inf, -jnp.inf, self._log_stretch(y, 1 + self.xi) - jnp.exp(-y))
+        at_end = self.xi * z <= -1
+        # At an upper end exp(-y) is 0, and it comes down to that in a line if xi = -1.
+        y, last = self._straighten(jnp.where(at_end, 0, z)), jnp.where(self.xi == -1, 1 - z, 0)
+        hazard = jnp.where(at_end, jnp.where(z > 0, last, jnp.inf), jnp.exp(-y))
+        return jnp.where(hazard < jnp.inf, self._log_stretch(z), 0) - hazard
 
     def _standard_tail(self, z: Array) -> Tail:
-        return Tail.of_log_hazard(-self._straighten(z)).flipped()
+        return Tail.of_log_hazard(jnp.minimum(-self._straighten(z), 1e30)).flipped()
 
     def _standard_quantile(self, tail: Tail) -> Array:
         return self._bend(-tail.flipped().log_hazard)

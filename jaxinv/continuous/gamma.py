@@ -10,7 +10,19 @@ from jaxinv.special.gamma_inverse import gamma_quantile_parts
 
 
 class Gamma(GammaPower):
-    """The law with density proportional to `x^(concentration - 1) exp(-rate x)`."""
+    """The gamma law.
+
+    With `a = concentration`, the density is `rateᵃ x^(a - 1) exp(-rate x) / Γ(a)` for `x ≥ 0`, infinite at 0
+    if `a < 1`. Draws of a small shape can underflow to 0: `LogGamma` keeps them.
+
+    Args:
+        concentration: the shape, positive and finite.
+        rate: the reciprocal of the scale, positive and finite.
+
+    Example:
+        >>> jaxinv.Gamma(2.5, 2.0).prob(1.0)
+        Array(0.5759, dtype=float32)
+    """
 
     concentration = Parameter(POSITIVE)
     rate = Parameter(POSITIVE, default=1.0)
@@ -20,7 +32,18 @@ class Gamma(GammaPower):
 
 
 class Chi2(GammaPower):
-    """The chi-squared law with `df` degrees of freedom, which need not be whole."""
+    """The chi-squared law, which is `Gamma(df / 2, ½)`.
+
+    The density is `x^(df / 2 - 1) exp(-x / 2) / (2^(df / 2) Γ(df / 2))` for `x ≥ 0`, infinite at 0 if
+    `df < 2`.
+
+    Args:
+        df: the degrees of freedom, positive and finite, whole or not.
+
+    Example:
+        >>> jaxinv.Chi2(3.0).prob(2.0)
+        Array(0.2076, dtype=float32)
+    """
 
     df = Parameter(POSITIVE)
 
@@ -29,7 +52,19 @@ class Chi2(GammaPower):
 
 
 class InverseGamma(GammaPower):
-    """The law of `1 / X` for `X ~ Gamma(concentration, rate)`."""
+    """The law of `1 / X` for `X ~ Gamma(concentration, rate)`.
+
+    With `a = concentration`, the density is `rateᵃ x^-(a + 1) exp(-rate / x) / Γ(a)` for `x > 0`, and 0 at 0.
+    Draws of a small shape can overflow to inf.
+
+    Args:
+        concentration: the shape, positive and finite.
+        rate: the rate of `X`, which is this law's scale, positive and finite.
+
+    Example:
+        >>> jaxinv.InverseGamma(3.0, 2.0).prob(1.0)
+        Array(0.5413, dtype=float32)
+    """
 
     _power = -1
     concentration = Parameter(POSITIVE)
@@ -40,7 +75,18 @@ class InverseGamma(GammaPower):
 
 
 class LogGamma(Distribution):
-    """The law of `log X` for `X ~ Gamma(concentration, rate)`. It is exact where `X` would underflow."""
+    """The law of `log X` for `X ~ Gamma(concentration, rate)`, exact where `X` would underflow.
+
+    With `a = concentration`, the density is `rateᵃ exp(a x - rate exp(x)) / Γ(a)` on the real line.
+
+    Args:
+        concentration: the shape of `X`, positive and finite.
+        rate: the rate of `X`, positive and finite.
+
+    Example:
+        >>> jaxinv.LogGamma(0.5).log_prob(-500.0)
+        Array(-250.6, dtype=float32)
+    """
 
     _is_costly = True
     concentration = Parameter(POSITIVE)
@@ -51,11 +97,11 @@ class LogGamma(Distribution):
         return self.concentration, or_inf(lambda x: scaled_exp(self.rate, x), x, log_g), log_g
 
     def _log_prob(self, x: Array) -> Array:
-        return variate_log_density(*self._standardised(x))
+        return variate_log_density(*self._standardised(x), less=0)
 
     def _tail(self, x: Array) -> Tail:
         return variate_tail(*self._standardised(x))
 
     def _quantile(self, tail: Tail) -> Array:
-        anchor, offset = gamma_quantile_parts(self.concentration, tail)
+        anchor, offset = gamma_quantile_parts(self.concentration, tail, for_log=True)
         return log_ratio(anchor, self.rate) + offset

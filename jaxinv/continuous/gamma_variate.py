@@ -4,17 +4,15 @@ import math
 from typing import Literal
 
 import jax.numpy as jnp
-import numpy as np
 from jax import Array
-from jax.typing import ArrayLike
 
 from jaxinv._core.support import half_line
 from jaxinv._core.tabulation import Tabulation
+from jaxinv._numerics.elementary import times_log
 from jaxinv._tables.grid import underflows_in_table
 from jaxinv.extend import Distribution, Tail, divide, exp, log, scaled_exp, sqrt
-from jaxinv.special.gamma import NEGLIGIBLE, gamma_log_kernel, gamma_log_tail
+from jaxinv.special.gamma import NEGLIGIBLE, gamma_log_density, gamma_log_tail
 from jaxinv.special.gamma_inverse import gamma_quantile_parts
-from jaxinv.special.log_gamma import log_gamma
 
 
 def _clamp(g: Array, log_g: Array) -> tuple[Array, Array, Array]:
@@ -31,10 +29,11 @@ def variate_tail(a: Array, g: Array, log_g: Array) -> Tail:
     return Tail.of_log(jnp.where(huge, -jnp.inf, log_tail + a * lost), upper | huge)
 
 
-def variate_log_density(a: Array, g: Array, log_g: Array) -> Array:
-    """The log density of `log G` at `log g`, for a standard gamma `G`."""
-    g, lost, huge = _clamp(g, log_g)
-    return jnp.where(huge, -jnp.inf, gamma_log_kernel(a, g) + log(a) + a * lost)
+def variate_log_density(a: Array, g: Array, log_g: Array, less: float) -> Array:
+    """`log(g^(a - less) exp(-g) / Γ(a))`, from 0 to inf."""
+    clamped, lost, huge = _clamp(g, log_g)
+    beyond = times_log(a - less, lost) - jnp.where(g < clamped, g, 0)
+    return jnp.where(huge, -jnp.inf, gamma_log_density(a, clamped, less) + beyond)
 
 
 class GammaPower(Distribution):
@@ -64,18 +63,9 @@ class GammaPower(Distribution):
         return a, variate, log(rate) + self._power * log(x)
 
     def _log_prob(self, x: Array) -> Array:
-        inside = jnp.where(x > 0, x, 1)
-        value = variate_log_density(*self._standardised(inside)) - log(inside)
-        return jnp.where(x > 0, value, self._log_limit_at_zero()) + math.log(abs(self._power))
-
-    def _log_limit_at_zero(self) -> ArrayLike:
-        if self._power < 0:
-            return -np.inf
-        a, rate = self._shape_and_rate()
-        exponent = self._power * a - 1
-        return jnp.where(
-            exponent == 0, a * log(rate) - log_gamma(a), jnp.where(exponent < 0, np.inf, -np.inf)
-        )
+        less, rate = 1 / self._power, self._shape_and_rate()[1]
+        log_stretch = less * log(rate) + math.log(abs(self._power))
+        return variate_log_density(*self._standardised(x), less) + log_stretch
 
     def _tail(self, x: Array) -> Tail:
         return variate_tail(*self._standardised(x)).flipped(self._power < 0)

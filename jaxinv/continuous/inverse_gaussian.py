@@ -32,7 +32,19 @@ from jaxinv.special.normal import mills_and_slope, normal_log_density, score_of_
 
 
 class InverseGaussian(Distribution):
-    """The law of a drifting Brownian motion's first passage time. Its variance is `mean³ / concentration`."""
+    """The inverse Gaussian, or Wald, law: of a drifting Brownian motion's first passage time.
+
+    With `λ = concentration`, the density is `√(λ / (2π x³)) exp(-λ (x - mean)² / (2 mean² x))` for `x > 0`,
+    and 0 at 0. The variance is `mean³ / λ`.
+
+    Args:
+        mean: the mean, positive and finite.
+        concentration: the shape, positive and within a factor of 1e30 of `mean`.
+
+    Example:
+        >>> jaxinv.InverseGaussian(2.0, 3.0).cdf(1.0)
+        Array(0.2874, dtype=float32)
+    """
 
     mean = Parameter(POSITIVE)
     concentration = Parameter(POSITIVE, default=1.0)
@@ -146,4 +158,5 @@ def _step(y: Array, shape: Array, tail: Tail) -> Array:
     square = newton * newton
     drift = [odd - 0.5 * newton, even, odd * square / 2, even * square / 6, odd * square * square / 24]
     # At a huge shape the start is already the nearest float, and its gap says nothing.
-    return jnp.where(shape > by_precision(y, 1e10, 1e24), 0, householder_step(gap, newton, drift, even / gap))
+    step = householder_step(gap, newton, drift, -(inner + outer) * newton / slope)
+    return jnp.where(shape > by_precision(y, 1e10, 1e24), 0, step)

@@ -16,7 +16,18 @@ from jaxinv.special.normal import normal_log_density, normal_quantile, normal_ta
 
 
 class Normal(LocationScale):
-    """The normal law with mean `loc` and standard deviation `scale`."""
+    """The normal law.
+
+    The density is `exp(-z² / 2) / (√(2π) scale)` on the real line, with `z = (x - loc) / scale`.
+
+    Args:
+        loc: the mean, finite.
+        scale: the standard deviation, positive and finite.
+
+    Example:
+        >>> jaxinv.Normal(1.0, 2.0).isf(0.025)
+        Array(4.92, dtype=float32)
+    """
 
     def _standard_log_prob(self, z: Array) -> Array:
         return normal_log_density(z)
@@ -29,7 +40,18 @@ class Normal(LocationScale):
 
 
 class LogNormal(Distribution):
-    """The law of `exp(X)` for `X ~ Normal(loc, scale)`."""
+    """The law of `exp(X)` for `X ~ Normal(loc, scale)`.
+
+    The density is `exp(-z² / 2) / (√(2π) scale x)` for `x > 0`, with `z = (log x - loc) / scale`, and 0 at 0.
+
+    Args:
+        loc: the mean of the logarithm, finite.
+        scale: the standard deviation of the logarithm, positive and finite.
+
+    Example:
+        >>> jaxinv.LogNormal(1.0, 2.0).icdf(0.5)
+        Array(2.718, dtype=float32)
+    """
 
     loc = Parameter(REAL, default=0.0)
     scale = Parameter(POSITIVE, default=1.0)
@@ -49,7 +71,17 @@ class LogNormal(Distribution):
 
 
 class HalfNormal(Distribution):
-    """The law of `|X|` for `X ~ Normal(0, scale)`."""
+    """The law of `|X|` for `X ~ Normal(0, scale)`.
+
+    The density is `√(2 / π) exp(-z² / 2) / scale` for `z = x / scale ≥ 0`.
+
+    Args:
+        scale: the standard deviation of `X`, positive and finite.
+
+    Example:
+        >>> jaxinv.HalfNormal().cdf(1.0)
+        Array(0.6827, dtype=float32)
+    """
 
     scale = Parameter(POSITIVE, default=1.0)
 
@@ -66,7 +98,19 @@ class HalfNormal(Distribution):
 
 
 class Levy(LocationScale):
-    """The law of `loc + scale / Z²` for a standard normal `Z`."""
+    """The Lévy law, of `loc + scale / Z²` for a standard normal `Z`.
+
+    The density is `exp(-1 / 2z) / (√(2π z³) scale)` for `z = (x - loc) / scale > 0`, and 0 at `loc`. It has
+    no mean.
+
+    Args:
+        loc: the lower end, finite.
+        scale: the scale, positive and finite.
+
+    Example:
+        >>> jaxinv.Levy().icdf(0.5)
+        Array(2.198, dtype=float32)
+    """
 
     def _standard_support(self) -> tuple[float, float]:
         return 0.0, np.inf

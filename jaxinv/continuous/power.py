@@ -7,7 +7,7 @@ import numpy as np
 from jax import Array
 from jax.typing import ArrayLike
 
-from jaxinv._numerics.elementary import confined
+from jaxinv._numerics.elementary import confined, log_near_one, power, times_log
 from jaxinv._numerics.pairs import log_root_error
 from jaxinv.continuous.bounded import Bounded
 from jaxinv.extend import (
@@ -34,7 +34,18 @@ from jaxinv.extend import (
 
 
 class Pareto(Distribution):
-    """The law with `sf(x) = (scale / x)^alpha` for `x ≥ scale`."""
+    """The Pareto law, with `sf(x) = (scale / x)^alpha`.
+
+    The density is `alpha scale^alpha / x^(alpha + 1)` for `x ≥ scale`.
+
+    Args:
+        scale: the lower end, positive and finite.
+        alpha: the tail index, positive and finite.
+
+    Example:
+        >>> jaxinv.Pareto(1.0, 3.0).icdf(0.5)
+        Array(1.26, dtype=float32)
+    """
 
     scale = Parameter(POSITIVE)
     alpha = Parameter(POSITIVE)
@@ -53,7 +64,18 @@ class Pareto(Distribution):
 
 
 class LogUniform(Bounded):
-    """The law whose logarithm is uniform, on `[low, high]`."""
+    """The law whose logarithm is uniform.
+
+    The density is `1 / (x log(high / low))` on `[low, high]`.
+
+    Args:
+        low: the lower end, positive and finite.
+        high: the upper end, finite and above `low`.
+
+    Example:
+        >>> jaxinv.LogUniform(1.0, 10.0).icdf(0.5)
+        Array(3.162, dtype=float32)
+    """
 
     low = Parameter(POSITIVE)
     high = Parameter(POSITIVE)
@@ -73,7 +95,17 @@ class LogUniform(Bounded):
 class PowerLaw(Bounded):
     """The law with density proportional to `x^exponent` on `[low, high]`.
 
-    `low` may be 0 if `exponent > -1`, and `high` may be infinite if `exponent < -1`.
+    With `s = exponent + 1`, the density is `s x^exponent / (high^s - low^s)`. It is `LogUniform` at
+    `exponent = -1`, and smooth in the exponent there.
+
+    Args:
+        exponent: the power, finite.
+        low: the lower end, finite and not negative. It may be 0 if `exponent > -1`.
+        high: the upper end, above `low`. It may be inf if `exponent < -1`.
+
+    Example:
+        >>> jaxinv.PowerLaw(-2.0, 1.0, 100.0).icdf(0.5)
+        Array(1.98, dtype=float32)
     """
 
     exponent = Parameter(REAL)
@@ -122,8 +154,7 @@ class PowerLaw(Bounded):
         return self._mass(self._distance(self._dense, self._sparse), self._open)
 
     def _log_prob(self, x: Array) -> Array:
-        log_scaled = log_ratio(jnp.where((x == 0) & (self.exponent == 0), self._dense, x), self._dense)
-        return self.exponent * log_scaled - log(self._dense) - log(self._total)
+        return times_log(self.exponent, log_ratio(x, self._dense)) - log(self._dense) - log(self._total)
 
     def _tail(self, x: Array) -> Tail:
         t = self._distance(self._dense, x)
@@ -156,7 +187,19 @@ class PowerLaw(Bounded):
 
 
 class Kumaraswamy(Distribution):
-    """The law with `sf(x) = (1 - x^a)^b` on [0, 1]."""
+    """The Kumaraswamy law, with `sf(x) = (1 - xᵃ)ᵇ` on [0, 1].
+
+    The density is `a b x^(a - 1) (1 - xᵃ)^(b - 1)`. At an end it is infinite if that end's shape is below 1.
+    A draw can round to either end.
+
+    Args:
+        a: the shape at 0, positive and finite.
+        b: the shape at 1, positive and finite.
+
+    Example:
+        >>> jaxinv.Kumaraswamy(2.0, 3.0).icdf(0.5)
+        Array(0.4542, dtype=float32)
+    """
 
     a = Parameter(POSITIVE)
     b = Parameter(POSITIVE)
@@ -165,10 +208,9 @@ class Kumaraswamy(Distribution):
         return 0.0, 1.0
 
     def _log_prob(self, x: Array) -> Array:
-        log_power = jnp.where(x > 0, self.a * log(jnp.where(x > 0, x, 1)), -jnp.inf)
-        complement = Tail.of_log(log_power, upper=False).logsf
-        at_one = (self.b == 1) & (x == 1)
-        return log(self.a * self.b) + xlogy(self.a - 1, x) + (self.b - 1) * jnp.where(at_one, 0, complement)
+        raised = power(x, self.a)
+        log_rest = log_near_one(jnp.where(raised < 0.5, 1 - raised, -expm1(xlogy(self.a, x))), -raised)
+        return log(self.a) + log(self.b) + xlogy(self.a - 1, x) + times_log(self.b - 1, log_rest)
 
     def _tail(self, x: Array) -> Tail:
         # The hazard is b times that of a uniform at x^a.

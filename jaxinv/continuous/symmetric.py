@@ -17,7 +17,18 @@ def _fold(z: Array) -> tuple[Array, Array]:
 
 
 class Logistic(LocationScale):
-    """The law with `cdf(x) = 1 / (1 + exp(-z))`, `z = (x - loc) / scale`."""
+    """The logistic law, with `cdf(x) = 1 / (1 + exp(-z))`.
+
+    The density is `exp(-z) / ((1 + exp(-z))² scale)` on the real line, with `z = (x - loc) / scale`.
+
+    Args:
+        loc: the mean, finite.
+        scale: the scale, positive and finite.
+
+    Example:
+        >>> jaxinv.Logistic().icdf(0.75)
+        Array(1.099, dtype=float32)
+    """
 
     def _standard_log_prob(self, z: Array) -> Array:
         distance, _ = _fold(z)
@@ -37,7 +48,18 @@ class Logistic(LocationScale):
 
 
 class Laplace(LocationScale):
-    """The law with density `exp(-|x - loc| / scale) / (2 scale)`."""
+    """The Laplace, or double exponential, law.
+
+    The density is `exp(-|x - loc| / scale) / (2 scale)` on the real line.
+
+    Args:
+        loc: the mean, finite.
+        scale: the mean distance from it, positive and finite.
+
+    Example:
+        >>> jaxinv.Laplace().icdf(0.75)
+        Array(0.6931, dtype=float32)
+    """
 
     def _standard_log_prob(self, z: Array) -> Array:
         return -jnp.abs(z) - LOG_2
@@ -65,7 +87,18 @@ def _scaled_tan_pi(scale: Array, angle: Array, inverted: Array, log_angle: Array
 
 
 class Cauchy(LocationScale):
-    """The law with density `1 / (π scale (1 + z²))`, `z = (x - loc) / scale`."""
+    """The Cauchy law.
+
+    The density is `1 / (π (1 + z²) scale)` on the real line, with `z = (x - loc) / scale`. It has no mean.
+
+    Args:
+        loc: the median, finite.
+        scale: half the distance between the quartiles, positive and finite.
+
+    Example:
+        >>> jaxinv.Cauchy().isf(0.01)
+        Array(31.82, dtype=float32)
+    """
 
     def _standard_log_prob(self, z: Array) -> Array:
         return -math.log(math.pi) - _log1p_square(z)
@@ -84,7 +117,17 @@ class Cauchy(LocationScale):
 
 
 class HalfCauchy(Distribution):
-    """The law of `|X|` for `X ~ Cauchy(0, scale)`."""
+    """The law of `|X|` for `X ~ Cauchy(0, scale)`.
+
+    The density is `2 / (π (1 + z²) scale)` for `z = x / scale ≥ 0`. It has no mean.
+
+    Args:
+        scale: the median, positive and finite.
+
+    Example:
+        >>> jaxinv.HalfCauchy(2.0).sf(10.0)
+        Array(0.1257, dtype=float32)
+    """
 
     scale = Parameter(POSITIVE, default=1.0)
 

@@ -22,7 +22,19 @@ _ROUGH, _SINGLE, _DOUBLE = (4, 3.0), (14, 9.0), (28, 19.0)
 
 
 class VonMises(Distribution):
-    """The law with density proportional to `exp(concentration cos(x - loc))` on `loc ± π`."""
+    """The von Mises law of an angle, on the turn from `loc - π` to `loc + π`.
+
+    With `κ = concentration`, the density is `exp(κ cos(x - loc)) / (2π I₀(κ))` on that turn and 0 beyond it.
+    Draws are not wrapped to [-π, π].
+
+    Args:
+        loc: the mean direction in radians, finite.
+        concentration: the sharpness of the peak, finite and not negative. At 0 the law is uniform.
+
+    Example:
+        >>> jaxinv.VonMises(0.0, 4.0).prob(0.5)
+        Array(0.4712, dtype=float32)
+    """
 
     loc = Parameter(REAL)
     concentration = Parameter(NON_NEGATIVE)
@@ -61,7 +73,7 @@ def _sharpness(kappa: Array) -> Array:
 
 
 def _log_height(angle: Array, kappa: Array) -> Array:
-    return -2 * kappa * sin_cos(angle / 2)[0] ** 2
+    return -2 * (kappa * sin_cos(angle / 2)[0] ** 2)
 
 
 def _log_total(kappa: Array) -> Array:
@@ -75,7 +87,7 @@ def _log_area(angle: Array, rest: Array, kappa: Array) -> Array:
 def _quadrature(angle: Array, rest: Array, kappa: Array, points: int, depth: float) -> Array:
     """The area over the height, out to π or to where the height has fallen by about `exp(-2 depth)`."""
     sin, cos = sin_cos(angle / 2)[0], sin_cos(rest / 2)[0]  # Of the half angle.
-    fall = lax.stop_gradient(divide(depth, kappa))
+    fall = lax.stop_gradient(divide(depth, jnp.maximum(kappa, 1)))
     end_sin, end_cos = sqrt(sin * sin + fall), sqrt(jnp.maximum(cos * cos - fall, 0))
     short_span = lax.stop_gradient(2 * _rough_arcsin(divide(fall, end_sin * cos + end_cos * sin)))
     span = jnp.where((fall < cos * cos) & (short_span < rest), short_span, rest)
@@ -84,7 +96,7 @@ def _quadrature(angle: Array, rest: Array, kappa: Array, points: int, depth: flo
     for node, weight in gauss_legendre(points):
         step_sin, step_cos = sin_cos(span * (node / 2), largest=node * math.pi / 2)
         drop = step_sin * (2 * sin * cos * step_cos + (cos * cos - sin * sin) * step_sin)
-        total += weight * exp(-2 * kappa * drop)
+        total += weight * exp(-2 * (kappa * drop))
     return span * total
 
 
@@ -141,6 +153,6 @@ def _step(angle: Array, rest: Array, kappa: Array, area_over_height: Array, log_
     newton = gap * divide(area_over_height, rest)
     half_sin, half_cos = sin_cos(angle / 2)[0], sin_cos(rest / 2)[0]
     move = rest * newton
-    odd, even = 2 * kappa * half_sin * half_cos * move, kappa * (half_sin**2 - half_cos**2) * move * move
+    odd, even = kappa * half_sin * half_cos * (2 * move), kappa * (half_sin**2 - half_cos**2) * move * move
     drift = [newton + odd, odd * newton + even, (odd * (newton**2 - move**2) + 3 * even * newton) / 2]
-    return householder_step(gap, newton, drift, drift[1] / gap)
+    return householder_step(gap, newton, drift, drift[1] / jnp.where(gap == 0, 1, gap))

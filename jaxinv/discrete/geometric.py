@@ -13,7 +13,17 @@ from jaxinv.sources import Uniforms
 
 
 class Geometric(CountLaw):
-    """The law of the number of trials up to and including the first success, which has probability `p`."""
+    """The law of the number of trials up to and including the first success.
+
+    The mass is `p (1 - p)^(k - 1)` for `k = 1, 2, ...`. Draws are integers and quantiles are floats.
+
+    Args:
+        p: the probability of a success, in (0, 1]. At 1 every draw is 1.
+
+    Example:
+        >>> jaxinv.Geometric(0.25).prob(3)
+        Array(0.1406, dtype=float32)
+    """
 
     p = Parameter(POSSIBLE)
 
@@ -21,9 +31,13 @@ class Geometric(CountLaw):
         return 1.0, jnp.where(self.p < 1, jnp.inf, 1)
 
     @property
+    def _uncertain_p(self) -> Array:
+        """`p`, or something harmless if the first trial cannot fail."""
+        return jnp.where(self.p < 1, self.p, 0.5)
+
+    @property
     def _log_miss(self) -> Array:
-        """`log(1 - p)`, or something finite if the first trial cannot fail."""
-        return log1p(-jnp.where(self.p < 1, self.p, 0.5))
+        return log1p(-self._uncertain_p)
 
     def _log_mass(self, k: Array) -> Array:
         return (k - 1) * self._log_miss + log(self.p)
@@ -39,7 +53,7 @@ class Geometric(CountLaw):
         if precision == np.float64:
             count = jnp.ceil(uniforms.tail(precision).logsf / self._log_miss)
             return jnp.where(self.p < 1, count, 1), jnp.zeros_like(count)
-        log_miss = pairs.two_sum(-self.p, log1pmx(-self.p))
+        log_miss = pairs.two_sum(-self._uncertain_p, log1pmx(-self._uncertain_p))
         position, error = pairs.quotient(pairs.log(_complement(uniforms)), log_miss)
         base = jnp.where(self.p < 1, jnp.floor(position), 1)
         return base, jnp.where((self.p < 1) & (base < jnp.inf), jnp.ceil((position - base) + error), 0)

@@ -23,9 +23,18 @@ from jaxinv.special.proportion import Proportion
 
 
 class NegativeBinomial(CountLaw):
-    """The law of the number of failures before the `n`-th success, in trials with success probability `p`.
+    """The law of the number of failures before the `n`-th success.
 
-    `n` need not be whole. The mean is `n (1 - p) / p`.
+    The mass is `Γ(n + k) pⁿ (1 - p)ᵏ / (Γ(n) k!)` for `k = 0, 1, ...`, and the mean `n (1 - p) / p`. Draws
+    are integers and quantiles are floats.
+
+    Args:
+        n: the number of successes, positive and finite, whole or not.
+        p: the probability of a success, in (0, 1]. At 1 every draw is 0.
+
+    Example:
+        >>> jaxinv.NegativeBinomial(5.0, 0.3).prob(10)
+        Array(0.06871, dtype=float32)
     """
 
     n = Parameter(POSITIVE)
@@ -64,7 +73,7 @@ class NegativeBinomial(CountLaw):
         normal = self._is_nearly_normal & (variance > sharp_variance(variance)) & ~far_below
         base, offset = jnp.where(normal, saddle.base, base), jnp.where(normal, saddle.offset, offset)
         # The last secant has already looked at the CDF.
-        return Position(base, jnp.maximum(offset, -base), sharp=True)
+        return Position(base, jnp.where((self.p < 1) & (offset > -base), offset, -base), sharp=True)
 
     @property
     def _is_nearly_normal(self) -> Array:
@@ -105,7 +114,7 @@ class NegativeBinomial(CountLaw):
         k = jnp.maximum(k, jnp.where(tail.upper, 0, 1))
         # The end with the smaller tail gives the other by an addition.
         end = jnp.where(tail.upper, k, k - 1)
-        a, b, point = self.n, end + 1, Proportion.of(self.p, 1 - self.p)
+        a, b, point = self.n, end + 1, Proportion.of(self.p, jnp.maximum(1 - self.p, 1e-20))
         log_taken, slope = evaluate(a, b, log_remainder(a, b), point, full_effort(k))
         taken = Tail.of_log(log_taken, takes_upper(a, b, point))
         log_tail = taken.log_probability(tail.upper)

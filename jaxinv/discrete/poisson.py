@@ -12,7 +12,17 @@ from jaxinv.special.gamma import gamma_log_kernel, gamma_tail
 
 
 class Poisson(CountLaw):
-    """The law of the number of events that come at random with mean `rate`."""
+    """The Poisson law, of the number of events that come at random with mean `rate`.
+
+    The mass is `rateᵏ exp(-rate) / k!` for `k = 0, 1, ...`. Draws are integers and quantiles are floats.
+
+    Args:
+        rate: the mean, finite and not negative. At 0 every draw is 0.
+
+    Example:
+        >>> jaxinv.Poisson(3.0).prob(2)
+        Array(0.224, dtype=float32)
+    """
 
     rate = Parameter(NON_NEGATIVE)
 

@@ -34,8 +34,9 @@ class Family(NamedTuple):
 
 def poisson_deviance(y: Array, mean: Array, distance: Array) -> Pair:
     """`y log(y / mean) - distance` and `log(y / mean)`, given an accurate `distance = y - mean`."""
-    reciprocal = divide(1, y)
-    ratio, excess = jnp.maximum(mean * reciprocal, jnp.finfo(y.dtype).tiny), -distance * reciprocal
+    tiny = jnp.finfo(y.dtype).tiny
+    reciprocal = divide(1, jnp.maximum(y, tiny))
+    ratio, excess = jnp.maximum(mean * reciprocal, tiny), -distance * reciprocal
     return -y * log_minus_excess(ratio, excess), -log_near_one(ratio, excess)
 
 
@@ -47,7 +48,8 @@ def sharp_variance(x: Array) -> float:
 def saddlepoint_position(family: Family, tail: Tail, steps: int) -> Position:
     """Invert the deviance by `steps` of Newton's method, and correct for `log(v / r)` to first order."""
     mean, mean_error = family.mean
-    z, deviation = normal_quantile(tail), sqrt(family.variance)
+    variance = jnp.maximum(family.variance, jnp.finfo(mean.dtype).tiny)
+    z, deviation = normal_quantile(tail), sqrt(variance)
     skew = 1 + 2 * family.curvature * mean
     step = divide(z, deviation)
     strain = jnp.abs(step) * jnp.maximum(1, jnp.abs(skew))
@@ -58,20 +60,22 @@ def saddlepoint_position(family: Family, tail: Tail, steps: int) -> Position:
 
     def improve(distance: Array) -> tuple[Array, Array]:
         value, slope = family.deviance(distance)
-        return confined(distance - divide(value - 0.5 * z * z, slope)), slope
+        return confined(distance - divide(value - 0.5 * z * z, jnp.where(slope == 0, 1, slope))), slope
 
     # Bernstein's quadratic for the deviance gives the start, and near the mean the answer.
     rooms = (mean, jnp.minimum(family.headroom, jnp.finfo(mean.dtype).max))
     lean = skew * z / 6
-    spread = jnp.abs(lean) + sqrt(family.variance + lean * lean)
-    start = confined(z * jnp.where(lean > 0, spread, divide(family.variance, spread)))
+    spread = jnp.abs(lean) + sqrt(variance + lean * lean)
+    start = confined(z * jnp.where(lean > 0, spread, divide(variance, spread)))
     (distance, slope), _ = lax.scan(
         lambda state, _: (improve(state[0]), None), (start, start), length=steps, unroll=steps <= 3
     )
     distance = jnp.where(strain < 1e-3, start, distance)
 
-    series = skew / 6 + step * (1 + 7 * family.curvature * family.variance) / 36
-    correction = jnp.where(strain < 0.05, series, log(distance / (deviation * z)) / slope)
+    series = skew / 6 + step * (1 + 7 * family.curvature * variance) / 36
+    central = strain < 0.05
+    log_ratio = log(jnp.abs(distance) / jnp.where(central, 1, deviation * jnp.abs(z)))
+    correction = jnp.where(central, series, log_ratio / jnp.where(slope == 0, 1, slope))
     base = jnp.floor(mean)
     offset = (distance - correction) + ((mean - base) + mean_error - 0.5)
     certain = family.variance == 0

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jax import Array, lax
 
-from jaxinv._numerics.elementary import divide, log_near_one, swap
+from jaxinv._numerics.elementary import divide, log_near_one, or_nan, swap
 from jaxinv._numerics.forward_mode import forward_only, jacobian, with_partials
 from jaxinv._numerics.fusion import stored
 from jaxinv._numerics.precision import array_function, by_precision, kernel
@@ -44,20 +44,59 @@ class Evaluation(NamedTuple):
 
 @array_function
 def betainc(a: Array, b: Array, x: Array) -> Array:
-    """The regularised incomplete beta function: the CDF of `Beta(a, b)` at `x`."""
-    return beta_tail(a, b, x, 1 - x).cdf * domain_mask(a, b, x)
+    """The regularised incomplete beta function: the CDF of `Beta(a, b)`.
+
+    It is `∫₀ˣ t^(a - 1) (1 - t)^(b - 1) dt / B(a, b)`: 0 at `x = 0` and 1 at `x = 1`. Between them it is 1 if
+    `a = 0` or `b = inf`, and 0 if `a = inf` or `b = 0`.
+
+    Args:
+        a: the shape at 0, from 0 to inf.
+        b: the shape at 1, from 0 to inf. The shapes may not both be 0, or both inf.
+        x: the point, in [0, 1].
+
+    Returns:
+        An array of the arguments' broadcast shape, differentiable in each, and NaN outside their domains.
+
+    Example:
+        >>> jaxinv.special.betainc(2.0, 3.0, 0.3)
+        Array(0.3483, dtype=float32)
+    """
+    return _probability(a, b, x, upper=False)
 
 
 @array_function
 def betaincc(a: Array, b: Array, x: Array) -> Array:
-    """`1 - betainc(a, b, x)`, with relative accuracy however small it is."""
-    return beta_tail(a, b, x, 1 - x).sf * domain_mask(a, b, x)
+    """`1 - betainc(a, b, x)`, with relative accuracy however small it is.
+
+    It is 1 at `x = 0` and 0 at `x = 1`. Between them it is 0 if `a = 0` or `b = inf`, and 1 if `a = inf` or
+    `b = 0`.
+
+    Args:
+        a: the shape at 0, from 0 to inf.
+        b: the shape at 1, from 0 to inf. The shapes may not both be 0, or both inf.
+        x: the point, in [0, 1].
+
+    Returns:
+        An array of the arguments' broadcast shape, differentiable in each, and NaN outside their domains.
+
+    Example:
+        >>> jaxinv.special.betaincc(2.0, 3.0, 0.3)
+        Array(0.6517, dtype=float32)
+    """
+    return _probability(a, b, x, upper=True)
 
 
-def domain_mask(a: Array, b: Array, unit: Array) -> Array:
-    """1 for positive finite shapes and `unit` in [0, 1], else NaN: a factor, so that it reaches gradients."""
-    valid = (a > 0) & (b > 0) & (a + b < jnp.inf) & (unit >= 0) & (unit <= 1)
-    return jnp.where(valid, 1, jnp.nan)
+def _probability(a: Array, b: Array, x: Array, upper: bool) -> Array:
+    # A shape of 0 or inf puts all the mass at one end, and every inner point has the other end's tails.
+    degenerate = (a >= 0) & (b >= 0) & (a != b) & ((jnp.minimum(a, b) == 0) | (jnp.maximum(a, b) == jnp.inf))
+    valid = (are_regular(a, b) | degenerate) & (x >= 0) & (x <= 1)
+    x = jnp.where(degenerate & (x > 0) & (x < 1), a < b, x)
+    tail = beta_tail(jnp.where(degenerate, 1, a), jnp.where(degenerate, 1, b), x, 1 - x)
+    return tail.probability(upper) * or_nan(valid, 1, x.dtype)  # A factor, so that it reaches gradients.
+
+
+def are_regular(a: Array, b: Array) -> Array:
+    return (a > 0) & (b > 0) & (a + b < jnp.inf)
 
 
 @kernel()

@@ -1,18 +1,21 @@
 """The inverse of the incomplete beta function: a closed-form start, then one step, or two in float64."""
 
+from functools import partial
+from typing import Any
+
 import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
 from jaxinv._numerics.derivatives import implicit_root
-from jaxinv._numerics.elementary import divide, exp, expm1, log, log1p, sqrt, swap
+from jaxinv._numerics.elementary import OUT_OF_RANGE, divide, exp, expm1, log, log1p, or_nan, sqrt, swap
 from jaxinv._numerics.fusion import anew, stored
 from jaxinv._numerics.polynomials import surface
 from jaxinv._numerics.precision import array_function, by_precision
 from jaxinv._numerics.root_steps import logit_step
 from jaxinv._numerics.tail import Tail, with_ends
 from jaxinv.special import _beta_coefficients as fits
-from jaxinv.special.beta import DOUBLE, SINGLE, Effort, domain_mask, evaluate, log_tail, takes_upper
+from jaxinv.special.beta import DOUBLE, SINGLE, Effort, are_regular, evaluate, log_tail, takes_upper
 from jaxinv.special.beta_kernel import log_remainder
 from jaxinv.special.normal import normal_quantile
 from jaxinv.special.proportion import Logit
@@ -23,31 +26,75 @@ _FARTHEST = 1e30  # Keeps a logit finite.
 
 @array_function
 def betaincinv(a: Array, b: Array, y: Array) -> Array:
-    """The `x` with `betainc(a, b, x) = y`, differentiable in every argument."""
+    """The `x` with `betainc(a, b, x) = y`.
+
+    It is 0 at `y = 0` and 1 at `y = 1`. Only there may a shape be inf, as in SciPy. Between them it is NaN if
+    a shape is above 1e24 or their ratio above 1e37 (1e200 and 1e307 in float64).
+
+    Args:
+        a: the shape at 0, positive and finite.
+        b: the shape at 1, positive and finite.
+        y: the probability, in [0, 1].
+
+    Returns:
+        An array of the arguments' broadcast shape, differentiable in each, and NaN outside their domains.
+
+    Example:
+        >>> jaxinv.special.betaincinv(2.0, 3.0, 0.5)
+        Array(0.3857, dtype=float32)
+    """
     return _inverse(a, b, y, upper=False)
 
 
 @array_function
 def betainccinv(a: Array, b: Array, y: Array) -> Array:
-    """The `x` with `betaincc(a, b, x) = y`, differentiable in every argument."""
+    """The `x` with `betaincc(a, b, x) = y`, accurate however small `y` is.
+
+    It is 1 at `y = 0` and 0 at `y = 1`. Only there may a shape be inf, as in SciPy. Between them it is NaN if
+    a shape is above 1e24 or their ratio above 1e37 (1e200 and 1e307 in float64).
+
+    Args:
+        a: the shape at 0, positive and finite.
+        b: the shape at 1, positive and finite.
+        y: the probability, in [0, 1].
+
+    Returns:
+        An array of the arguments' broadcast shape, differentiable in each, and NaN outside their domains.
+
+    Example:
+        >>> jaxinv.special.betainccinv(2.0, 300.0, 1e-20)
+        Array(0.1532, dtype=float32)
+    """
     return _inverse(a, b, y, upper=True)
 
 
 def _inverse(a: Array, b: Array, y: Array, upper: bool) -> Array:
-    x = with_ends(lambda tail: beta_logit(a, b, tail).proportion.x, Tail.of(y, upper), 0.0, 1.0)
-    return x * domain_mask(a, b, y)
+    regular, at_end = are_regular(a, b), (y == 0) | (y == 1)
+    valid = (regular & (y >= 0) & (y <= 1)) | ((a > 0) & (b > 0) & at_end)
+    a, b = jnp.where(regular, a, 1), jnp.where(regular, b, 1)
+    x = with_ends(
+        lambda tail: beta_logit(a, b, tail, for_log=False).proportion.x, Tail.of(y, upper), 0.0, 1.0
+    )
+    return x * or_nan(valid, 1, x.dtype)
 
 
-@jax.jit
-def beta_logit(a: Array, b: Array, tail: Tail) -> Logit:
-    """The logit of the quantile of `Beta(a, b)`."""
+@partial(jax.jit, static_argnames="for_log")
+def beta_logit(a: Array, b: Array, tail: Tail, for_log: bool = True) -> Logit:
+    """The logit of the quantile of `Beta(a, b)`.
+
+    Where the odds are far out of range its gradient can overflow, so it is 0 there unless `for_log`.
+    """
     head, rest = _solve(*lax.stop_gradient((a, b, tail)))
-    return Logit(implicit_root(head, _residual, rest, a, b, tail), rest)
+    return Logit(implicit_root(head, _residual if for_log else _residual_in_range, rest, a, b, tail), rest)
 
 
 def _residual(head: Array, rest: Array, a: Array, b: Array, tail: Tail) -> Array:
     point = Logit(head, rest).proportion
     return log_tail(a, b, point) - tail.log_probability(takes_upper(a, b, point))
+
+
+def _residual_in_range(head: Array, *args: Any) -> Array:
+    return jnp.where(jnp.abs(head) > OUT_OF_RANGE, head, _residual(head, *args))
 
 
 def _solve(a: Array, b: Array, tail: Tail) -> Logit:
@@ -59,10 +106,10 @@ def _solve(a: Array, b: Array, tail: Tail) -> Logit:
         logit, a, b = stored(jnp.clip(logit + change, -_FARTHEST, _FARTHEST)), anew(a), anew(b)
         change = _step(a, b, remainder, logit, tail, effort, order)
     change, logit = stored(change), anew(logit)
-    return Logit.of_sum(jnp.where(_in_range(a, b), logit, jnp.nan), change)
+    return Logit.of_sum(logit * or_nan(_is_solvable(a, b), 1, logit.dtype), change)
 
 
-def _in_range(a: Array, b: Array) -> Array:
+def _is_solvable(a: Array, b: Array) -> Array:
     """Past these shapes the start overflows."""
     small, large = swap(a > b, a, b)
     return (large <= by_precision(a, 1e24, 1e200)) & (small > large * by_precision(a, 1e-37, 1e-307))
@@ -88,9 +135,13 @@ def _start(a: Array, b: Array, remainder: Array, tail: Tail) -> Array:
     power_x = jnp.maximum(divide(log_p + log1p(divide(a, b)) - log_coefficient, a), -_FARTHEST)
     power_y = divide(log_q + log1p(divide(b, a)) - log_coefficient, b)
 
-    bell = jnp.where(a > 0.5, _bell_start(a - 1 / 3, b - 1 / 3, tail), -jnp.inf)
-    log_x = jnp.where(b < 1, _pole_start(a, b, power_x), jnp.where(bell > power_x, bell, power_x))
-    from_x = log_x - log(-expm1(log_x))
+    bell = _bell_start(jnp.maximum(a, 0.5) - 1 / 3, jnp.maximum(b, 1) - 1 / 3, tail)
+    log_x = jnp.where(
+        b < 1,
+        _pole_start(a, jnp.minimum(b, 1), power_x),
+        jnp.where((a > 0.5) & (bell > power_x), bell, power_x),
+    )
+    from_x = log_x - log(-expm1(jnp.minimum(log_x, 0)))
 
     # With little mass away from a pole at 1, even a small lower tail ends close to it.
     odds_y = exp(power_y)

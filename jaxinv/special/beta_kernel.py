@@ -13,7 +13,17 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
-from jaxinv._numerics.elementary import divide, log, log1p, log_minus_excess, swap
+from jaxinv._numerics.elementary import (
+    divide,
+    log,
+    log1p,
+    log_minus_excess,
+    log_near_one,
+    or_nan,
+    swap,
+    times_log,
+)
+from jaxinv._numerics.forward_mode import with_partials
 from jaxinv._numerics.polynomials import divided_difference
 from jaxinv._numerics.precision import by_precision
 from jaxinv.special import _beta_coefficients as fits
@@ -52,38 +62,55 @@ def within_reach(a: Array, b: Array, point: Proportion, reach: float) -> tuple[A
     beyond = (point.x < floor) | (point.y < floor)
     cut = point.logit - jnp.where(point.x < floor, -reach, reach)
     pure = jnp.where(point.x < floor, b, a) < 16 * float(jnp.finfo(x.dtype).eps) / floor
-    return x, y, jnp.where(beyond, jnp.where(pure, cut, jnp.nan), 0)
+    return x, y, jnp.where(beyond, cut, 0) * or_nan(pure | ~beyond, 1, cut.dtype)
 
 
-def _log_powers(a: Array, b: Array, point: Proportion, less_a: int, less_b: int) -> Array:
-    """The logarithm of the right side above, with `less_a` and `less_b` taken off the two exponents."""
-    x, y, cut = within_reach(a, b, point, by_precision(a, 80.0, 700.0))
+def _log_powers(a: Array, b: Array, x: Array, y: Array, less: int) -> Array:
+    """The logarithm of the right side above, with `less` taken off both exponents."""
     deficit = a * y - b * x
     curved_x, linear_x = log_base(a, b, x, -deficit - y)
     curved_y, linear_y = log_base(b, a, y, deficit - x)
     # The linear parts, which are large, sum exactly: (1 + a) linear_x + (1 + b) linear_y = -1.
-    linear = -1 - (1 + less_a) * linear_x - (1 + less_b) * linear_y
-    exponent = jnp.where(cut < 0, a - less_a, less_b - b)
-    at_end = jnp.isinf(cut)
-    beyond = jnp.where(
-        at_end & (exponent != 0), jnp.sign(exponent) * cut, exponent * jnp.where(at_end, 0, cut)
-    )
-    return (a - less_a) * curved_x + (b - less_b) * curved_y + linear + beyond + log_remainder(a, b)
-
-
-def _log_reduced_shape(a: Array, b: Array) -> Array:
-    small, large = swap(a > b, a, b)
-    return log(small * divide(large, a + b))
+    linear = -1 - (1 + less) * (linear_x + linear_y)
+    return times_log(a - less, curved_x) + times_log(b - less, curved_y) + linear + log_remainder(a, b)
 
 
 @jax.jit
 def binomial_log_kernel(a: Array, b: Array, x: Array, y: Array) -> Array:
     """`log(xᵃ yᵇ Γ(1 + a + b) / (Γ(1 + a) Γ(1 + b)))` for `a, b ≥ 0`: the log mass of `a` successes."""
-    return _log_powers(a, b, Proportion.of(x, y), 0, 0)
+    return _log_powers(a, b, x, y, less=0)
 
 
-def beta_log_density(a: Array, b: Array, point: Proportion, of_odds: bool = False) -> Array:
-    """The log density of `x`, or that of `x / y`."""
-    less_b = -1 if of_odds else 1
-    scales = log1p(divide(b, 1 + a)) + less_b * log1p(divide(a, 1 + b))
-    return _log_powers(a, b, point, 1, less_b) + scales + _log_reduced_shape(a, b)
+def _log_density(a: Array, b: Array, x: Array, y: Array) -> Array:
+    small, large = swap(a > b, a, b)
+    scales = log1p(divide(b, 1 + a)) + log1p(divide(a, 1 + b)) + log(small * divide(large, a + b))
+    return _log_powers(a, b, x, y, less=1) + scales
+
+
+def _shape_score(a: Array, b: Array, x: Array, y: Array) -> Array:
+    """`log x + ψ(a + b) - ψ(a)`: the logarithm of the first base, and a small term free of `x`."""
+    reciprocal = divide(1, 1 + a)
+    log_first = log_near_one(x * ((1 + a + b) * reciprocal), (b * x - a * y - y) * reciprocal)
+    _, of_remainder = jax.jvp(lambda a: log_remainder(a, b), (a,), (jnp.ones_like(a),))
+    constant = of_remainder + divide(divide(b, a + b), a) + divide(b, 1 + a + b) * reciprocal
+    return jnp.where(x > 0, log_first, 0) + constant
+
+
+def _density_partials(moving: tuple[int, ...], a: Array, b: Array, x: Array, y: Array) -> list[Array]:
+    def partial(i: int) -> Array:
+        own, other, share, rest = (b, a, y, x) if i % 2 else (a, b, x, y)
+        if i < 2:
+            return _shape_score(own, other, share, rest)
+        return divide(own - 1, jnp.where(share > 0, share, jnp.inf))
+
+    return [partial(i) for i in moving]
+
+
+# The log density of `Beta(a, b)` at `x` in [0, 1], given also an accurate `y = 1 - x`.
+log_density_of_shares = with_partials(_log_density, _density_partials)
+
+
+def beta_log_density(a: Array, b: Array, point: Proportion) -> Array:
+    """The same at a point whose `x` or `y` may have underflowed."""
+    x, y, cut = within_reach(a, b, point, by_precision(a, 80.0, 700.0))
+    return log_density_of_shares(a, b, x, y) + times_log(jnp.where(cut < 0, a - 1, 1 - b), cut)

@@ -11,15 +11,24 @@ from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
-import numpy as np
 from jax import Array
-from jax.custom_derivatives import SymbolicZero
 
-from jaxinv._numerics.elementary import LOG_2, divide, exp, expm1, log, log_minus_excess, log_near_one, sqrt
+from jaxinv._numerics.elementary import (
+    LOG_2,
+    LOG_SQRT_2PI,
+    divide,
+    exp,
+    expm1,
+    log,
+    log_minus_excess,
+    log_near_one,
+    or_nan,
+    sqrt,
+)
 from jaxinv._numerics.forward_mode import elementwise, with_partials
 from jaxinv._numerics.fusion import after
 from jaxinv._numerics.polynomials import polynomial, rational, surface
-from jaxinv._numerics.precision import array_function, by_precision, standard_promotion
+from jaxinv._numerics.precision import array_function, by_precision
 from jaxinv._numerics.tail import Tail
 from jaxinv.special import _gamma_coefficients as fits
 from jaxinv.special.log_gamma import large_stirling_error, small_log_gamma_1p, split_shape
@@ -46,20 +55,49 @@ DOUBLE = Form(28, fits.SERIES_END_64, fits.SERIES_64, fits.TEMME_REGION_64, fits
 
 @array_function
 def gammainc(a: Array, x: Array) -> Array:
-    """The regularised lower incomplete gamma function `P(a, x)`, differentiable in both arguments."""
+    """The regularised lower incomplete gamma function `P(a, x)`: the CDF of `Gamma(a)`.
+
+    It is `∫₀ˣ t^(a - 1) exp(-t) dt / Γ(a)`. It is 1 at `a = 0` and 0 at `a = inf`, and NaN if `x` is at the
+    same limit.
+
+    Args:
+        a: the shape, from 0 to inf.
+        x: the point, from 0 to inf.
+
+    Returns:
+        An array of the arguments' broadcast shape, differentiable in each, and NaN outside their domains.
+
+    Example:
+        >>> jaxinv.special.gammainc(2.0, 1.0)
+        Array(0.2642, dtype=float32)
+    """
     return _tail_with_edges(a, x).cdf
 
 
 @array_function
 def gammaincc(a: Array, x: Array) -> Array:
-    """The regularised upper incomplete gamma function `Q(a, x) = 1 - P(a, x)`."""
+    """`Q(a, x) = 1 - gammainc(a, x)`, with relative accuracy however small it is.
+
+    It is 0 at `a = 0` and 1 at `a = inf`, and NaN if `x` is at the same limit.
+
+    Args:
+        a: the shape, from 0 to inf.
+        x: the point, from 0 to inf.
+
+    Returns:
+        An array of the arguments' broadcast shape, differentiable in each, and NaN outside their domains.
+
+    Example:
+        >>> jaxinv.special.gammaincc(2.0, 5.0)
+        Array(0.04043, dtype=float32)
+    """
     return _tail_with_edges(a, x).sf
 
 
 def _tail_with_edges(a: Array, x: Array) -> Tail:
     inside = (a > 0) & (a < jnp.inf) & (x > 0) & (x < jnp.inf)
     undefined = ~((a >= 0) & (x >= 0)) | (a == x)
-    edge = Tail(jnp.where(undefined, jnp.nan, 0).astype(x.dtype), x > a)
+    edge = Tail(or_nan(~undefined, 0, x.dtype), x > a)
     return Tail.where(inside, gamma_tail(jnp.where(inside, a, 1), jnp.where(inside, x, 1)), edge)
 
 
@@ -73,6 +111,17 @@ def gamma_log_kernel(a: Array, x: Array) -> Array:
     """`log(x^a exp(-x) / Γ(1 + a))` for positive `x`, without the cancellation of its three terms."""
     kernel = _Kernel.at(a, x)
     return kernel.exponent + log(kernel.factor)
+
+
+@jax.jit
+def gamma_log_density(a: Array, x: Array, less: Array | float) -> Array:
+    """`log(x^(a - less) exp(-x) / Γ(a))` for positive `x`."""
+    small, near, far = split_shape(a)
+    pivot = jnp.where(small, 1, far)
+    log_ratio = _of_ratio(log_near_one, pivot, x)
+    large_constant = (0.5 - less) * log(far) - LOG_SQRT_2PI - large_stirling_error(far)
+    constant = jnp.where(small, log(near) - small_log_gamma_1p(near), large_constant)
+    return jnp.where(small, (near - less) * log_ratio - x, _log_fall(pivot, x) - less * log_ratio) + constant
 
 
 class _Kernel(NamedTuple):
@@ -91,7 +140,10 @@ class _Kernel(NamedTuple):
         pivot = jnp.where(small, 1, far)
         log_power = near * log(x) - small_log_gamma_1p(near)
         stirling = large_stirling_error(far)
-        exponent = jnp.where(small, log_power - x, _log_fall(pivot, x) - stirling)
+        # A negligible x must not swamp the logarithm of a tiny shape's power, which holds the upper tail.
+        exponent = jnp.where(
+            small, log_power - jnp.where(x < NEGLIGIBLE, 0, x), _log_fall(pivot, x) - stirling
+        )
         factor = jnp.where(small, 1, divide((2 * math.pi) ** -0.5, sqrt(far)))
         return cls(exponent, factor, small, log_power, divide(x - pivot, pivot), stirling)
 
@@ -188,23 +240,20 @@ def log_tail_and_slope(a: Array, x: Array, form: Form) -> tuple[Array, Array, Ar
     return log_tail, divide(jnp.where(upper, -a, a) * exp(-lift), ratio), upper
 
 
-@jax.custom_jvp
 def gamma_log_tail(a: Array, x: Array) -> tuple[Array, Array]:
     """The logarithm of a tail whose complement keeps its accuracy, and whether it is the upper one."""
-    log_tail, _, upper = log_tail_and_slope(a, x, by_precision(x, SINGLE, DOUBLE))
-    return log_tail, upper
+    return _log_tail(a, x), _evaluate(*jax.lax.stop_gradient((a, x)))[2]
 
 
-@functools.partial(gamma_log_tail.defjvp, symbolic_zeros=True)
-@standard_promotion()
-def _gamma_log_tail_jvp(primals: tuple[Array, Array], tangents: tuple[Array, Array]) -> tuple[tuple, tuple]:
-    (a, x), (da, dx) = primals, tangents
-    evaluate = functools.partial(log_tail_and_slope, x=x, form=by_precision(x, SINGLE, DOUBLE))
-    if isinstance(da, SymbolicZero):
-        (log_tail, slope, upper), change = evaluate(a), jnp.zeros((), x.dtype)
-    else:
-        (log_tail, slope, upper), (shape_slope, _, _) = jax.jvp(evaluate, (a,), (jnp.ones_like(a),))
-        log_tail, slope, change = after(log_tail, shape_slope), after(slope, shape_slope), shape_slope * da
-    if not isinstance(dx, SymbolicZero):
-        change += slope / x * dx
-    return (log_tail, upper), (change, np.zeros(upper.shape, jax.dtypes.float0))
+def _evaluate(a: Array, x: Array) -> tuple[Array, Array, Array]:
+    return log_tail_and_slope(a, x, by_precision(x, SINGLE, DOUBLE))
+
+
+def _partials(moving: tuple[int, ...], a: Array, x: Array) -> list[Array]:
+    if 0 not in moving:
+        return [_evaluate(a, x)[1] / x for _ in moving]
+    (_, slope, _), (by_shape, _, _) = jax.jvp(lambda a: _evaluate(a, x), (a,), (jnp.ones_like(a),))
+    return [after(slope, by_shape) / x if i else by_shape for i in moving]
+
+
+_log_tail = with_partials(lambda a, x: _evaluate(a, x)[0], _partials, fused=True)

@@ -1,13 +1,14 @@
 """The inverse of the incomplete gamma function: a start good to a few percent, then fifth-order steps."""
 
 from functools import partial
+from typing import Any
 
 import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
 from jaxinv._numerics.derivatives import implicit_root
-from jaxinv._numerics.elementary import divide, exp, expm1, log, log1mexp, sqrt
+from jaxinv._numerics.elementary import OUT_OF_RANGE, divide, exp, expm1, log, log1mexp, or_nan, sqrt
 from jaxinv._numerics.fusion import anew, opaque, stored
 from jaxinv._numerics.polynomials import polynomial, surface
 from jaxinv._numerics.precision import array_function, by_precision
@@ -23,22 +24,50 @@ _FLOOR = 2.0**-64
 
 @array_function
 def gammaincinv(a: Array, y: Array) -> Array:
-    """The `x` with `gammainc(a, x) = y`, differentiable in both arguments."""
+    """The `x` with `gammainc(a, x) = y`.
+
+    It is 0 at `y = 0` and inf at `y = 1`. Only there may the shape be 0 or inf, as in SciPy.
+
+    Args:
+        a: the shape, positive and finite.
+        y: the probability, in [0, 1].
+
+    Returns:
+        An array of the arguments' broadcast shape, differentiable in each, and NaN outside their domains.
+
+    Example:
+        >>> jaxinv.special.gammaincinv(2.0, 0.5)
+        Array(1.678, dtype=float32)
+    """
     return _quantile_with_edges(a, y, upper=False)
 
 
 @array_function
 def gammainccinv(a: Array, y: Array) -> Array:
-    """The `x` with `gammaincc(a, x) = y`, differentiable in both arguments."""
+    """The `x` with `gammaincc(a, x) = y`, accurate however small `y` is.
+
+    It is inf at `y = 0` and 0 at `y = 1`. Only there may the shape be 0 or inf, as in SciPy.
+
+    Args:
+        a: the shape, positive and finite.
+        y: the probability, in [0, 1].
+
+    Returns:
+        An array of the arguments' broadcast shape, differentiable in each, and NaN outside their domains.
+
+    Example:
+        >>> jaxinv.special.gammainccinv(2.0, 1e-20)
+        Array(49.98, dtype=float32)
+    """
     return _quantile_with_edges(a, y, upper=True)
 
 
 def _quantile_with_edges(a: Array, y: Array, upper: bool) -> Array:
-    valid = (a > 0) & (a < jnp.inf) & (y >= 0) & (y <= 1)
+    regular = (a > 0) & (a < jnp.inf)
+    valid = (regular & (y >= 0) & (y <= 1)) | ((a >= 0) & ((y == 0) | (y == 1)))
     tail = Tail.of(jnp.where(valid, y, 0.5), upper)
-    return jnp.where(
-        valid, with_ends(partial(gamma_quantile, jnp.where(valid, a, 1)), tail, 0.0, jnp.inf), jnp.nan
-    )
+    x = with_ends(partial(gamma_quantile, jnp.where(regular, a, 1)), tail, 0.0, jnp.inf)
+    return x * or_nan(valid, 1, x.dtype)
 
 
 def gamma_quantile(a: Array, tail: Tail) -> Array:
@@ -47,24 +76,31 @@ def gamma_quantile(a: Array, tail: Tail) -> Array:
     return anchor * exp(offset)
 
 
-@jax.jit
-def gamma_quantile_parts(a: Array, tail: Tail) -> tuple[Array, Array]:
+@partial(jax.jit, static_argnames="for_log")
+def gamma_quantile_parts(a: Array, tail: Tail, for_log: bool = False) -> tuple[Array, Array]:
     """The quantile as `anchor · exp(offset)`.
 
     `x` alone underflows at small shapes, and `log x` alone has too few digits at large ones. The offset is
-    0 unless `x` is tiny, and it carries the whole gradient.
+    0 unless `x` is tiny, and it carries the whole gradient. Where `x` has long underflowed that gradient can
+    overflow, so it is 0 there unless the parts are `for_log`.
     """
     if a.size == 1:  # Left alone, each quotient made from a lone shape would compile as its own fusion.
         a = anew(jnp.broadcast_to(a, jnp.broadcast_shapes(a.shape, tail.p.shape)))
     root = _solve(*lax.stop_gradient((a, tail)))
     anchor, offset = jnp.where(root <= 0, _FLOOR, root), jnp.minimum(root, 0)
-    return anchor, implicit_root(offset, _residual, anchor, a, tail, by_leaf=True)
+    return anchor, implicit_root(
+        offset, _residual if for_log else _residual_in_range, anchor, a, tail, by_leaf=True
+    )
 
 
 def _residual(offset: Array, anchor: Array, a: Array, tail: Tail) -> Array:
     on_line = anchor <= _FLOOR
     log_tail, upper = gamma_log_tail(a, anchor * exp(jnp.where(on_line, 0, offset)))
     return log_tail + jnp.where(on_line, a * offset, 0) - tail.log_probability(upper)
+
+
+def _residual_in_range(offset: Array, *args: Any) -> Array:
+    return jnp.where(offset < -OUT_OF_RANGE, offset, _residual(offset, *args))
 
 
 def _solve(a: Array, tail: Tail) -> Array:

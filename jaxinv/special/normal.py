@@ -6,7 +6,7 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
-from jaxinv._numerics.elementary import LOG_2, LOG_SQRT_2PI, divide, log, sqrt
+from jaxinv._numerics.elementary import LOG_2, LOG_SQRT_2PI, divide, log, or_nan, sqrt
 from jaxinv._numerics.polynomials import divided_difference, polynomial, rational
 from jaxinv._numerics.precision import array_function, by_precision
 from jaxinv._numerics.tail import Tail, with_ends
@@ -17,18 +17,42 @@ _MEDIAN_RADIUS = math.sqrt(2 * LOG_2)
 
 @array_function
 def ndtri(p: Array) -> Array:
-    """The inverse of the standard normal CDF."""
-    return jnp.where(
-        (p >= 0) & (p <= 1), with_ends(normal_quantile, Tail.of(p, upper=False), -jnp.inf, jnp.inf), jnp.nan
-    )
+    """The inverse of the standard normal CDF.
+
+    It is -inf at `p = 0` and inf at `p = 1`.
+
+    Args:
+        p: the probability, in [0, 1].
+
+    Returns:
+        An array of the argument's shape, differentiable in it, and NaN outside its domain.
+
+    Example:
+        >>> jaxinv.special.ndtri(0.975)
+        Array(1.96, dtype=float32)
+    """
+    z = with_ends(normal_quantile, Tail.of(p, upper=False), -jnp.inf, jnp.inf)
+    return z * or_nan((p >= 0) & (p <= 1), 1, p.dtype)
 
 
 @array_function
 def ndtri_exp(y: Array) -> Array:
-    """The inverse of the standard normal's log CDF: `ndtri(exp(y))` without underflow or rounding."""
-    return jnp.where(
-        y <= 0, with_ends(normal_quantile, Tail.of_log(y, upper=False), -jnp.inf, jnp.inf), jnp.nan
-    )
+    """The inverse of the standard normal's log CDF: `ndtri(exp(y))` without underflow or rounding.
+
+    It is -inf at `y = -inf` and inf at `y = 0`.
+
+    Args:
+        y: the logarithm of a probability, from -inf to 0.
+
+    Returns:
+        An array of the argument's shape, differentiable in it, and NaN outside its domain.
+
+    Example:
+        >>> jaxinv.special.ndtri_exp(-1000.0)
+        Array(-44.62, dtype=float32)
+    """
+    z = with_ends(normal_quantile, Tail.of_log(y, upper=False), -jnp.inf, jnp.inf)
+    return z * or_nan(y <= 0, 1, y.dtype)
 
 
 @jax.jit
@@ -66,7 +90,7 @@ def _score_of_hazard(hazard: Array, beyond_underflow: bool) -> Array:
     if not beyond_underflow:
         return z
     far = hazard > -math.log(jnp.finfo(hazard.dtype).tiny)
-    return jnp.where(far, _far_score(hazard), z)
+    return jnp.where(far, _far_score(jnp.maximum(hazard, 1)), z)
 
 
 def _far_score(hazard: Array) -> Array:

@@ -14,7 +14,7 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from jaxinv._numerics.derivatives import implicit_root
-from jaxinv._numerics.elementary import LOG_2, divide, exp, expm1, log, logrel, scaled_exp, sqrt
+from jaxinv._numerics.elementary import LOG_2, divide, exp, expm1, log, logrel, or_nan, scaled_exp, sqrt
 from jaxinv._numerics.forward_mode import forward_only
 from jaxinv._numerics.fusion import anew, opaque, stored
 from jaxinv._numerics.polynomials import polynomial
@@ -27,17 +27,45 @@ from jaxinv.special.normal import mills_ratio, normal_quantile
 
 @array_function
 def stdtr(df: Array, t: Array) -> Array:
-    """The CDF of Student's t with `df` degrees of freedom."""
+    """The CDF of Student's t.
+
+    It is 0 at `t = -inf` and 1 at `t = inf`. For an upper tail with relative accuracy, negate `t`.
+
+    Args:
+        df: the degrees of freedom, positive. At inf the law is normal.
+        t: the point.
+
+    Returns:
+        An array of the arguments' broadcast shape, differentiable in each, and NaN outside their domains.
+
+    Example:
+        >>> jaxinv.special.stdtr(5.0, 2.0)
+        Array(0.949, dtype=float32)
+    """
     finite = jnp.abs(t) != jnp.inf
     cdf = student_tail(df, jnp.where(finite, t, 0)).cdf
-    return jnp.where(finite, cdf, (t > 0).astype(t.dtype)) * jnp.where(df > 0, 1, jnp.nan)
+    return jnp.where(finite, cdf, (t > 0).astype(t.dtype)) * or_nan(df > 0, 1, t.dtype)
 
 
 @array_function
 def stdtrit(df: Array, p: Array) -> Array:
-    """The `t` with `stdtr(df, t) = p`, differentiable in both arguments."""
+    """The `t` with `stdtr(df, t) = p`.
+
+    It is -inf at `p = 0` and inf at `p = 1`.
+
+    Args:
+        df: the degrees of freedom, positive. At inf the law is normal.
+        p: the probability, in [0, 1].
+
+    Returns:
+        An array of the arguments' broadcast shape, differentiable in each, and NaN outside their domains.
+
+    Example:
+        >>> jaxinv.special.stdtrit(5.0, 0.975)
+        Array(2.571, dtype=float32)
+    """
     t = with_ends(partial(student_quantile, df), Tail.of(p, upper=False), -jnp.inf, jnp.inf)
-    return t * jnp.where((df > 0) & (p >= 0) & (p <= 1), 1, jnp.nan)
+    return t * or_nan((df > 0) & (p >= 0) & (p <= 1), 1, t.dtype)
 
 
 def _capped(df: Array) -> Array:
@@ -133,15 +161,17 @@ def student_log_density(df: Array, t: Array) -> Array:
 @jax.jit
 def student_quantile(df: Array, tail: Tail) -> Array:
     df, fixed = _capped(df), lax.stop_gradient(tail).stored()
-    t = _solve(lax.stop_gradient(df), fixed)
+    # Below this df every quantile but the median overflows.
+    t = _solve(jnp.maximum(lax.stop_gradient(df), by_precision(df, 1e-11, 1e-21)), fixed)
     # The root is counted in units of its own size, since the slope in t itself can underflow.
     anchor = jnp.minimum(t, 0.25 / jnp.finfo(t.dtype).tiny)
-    offset = implicit_root(jnp.zeros_like(t), _residual, anchor, df, tail.log_p, by_leaf=True)
+    offset = implicit_root(jnp.zeros_like(t), _residual, anchor, t == jnp.inf, df, tail.log_p, by_leaf=True)
     return fixed.sign * (t + (1 + anchor) * offset)
 
 
-def _residual(offset: Array, anchor: Array, df: Array, log_p: Array) -> Array:
-    return _log_tail(df, anchor + (1 + anchor) * offset) - log_p
+def _residual(offset: Array, anchor: Array, overflows: Array, df: Array, log_p: Array) -> Array:
+    """A quantile that overflows has no gradient."""
+    return jnp.where(overflows, offset, _log_tail(df, anchor + (1 + anchor) * offset) - log_p)
 
 
 def _solve(df: Array, tail: Tail) -> Array:

@@ -99,14 +99,7 @@ LIMITS = {
     ji.F: lambda dfnum, dfden: outside_the_beta_limits(dfnum / 2, dfden / 2),
 }
 # These are faults: each has a right answer. A test fails when one is mended, so that its entry goes.
-FAULTS = {
-    ji.F: lambda dfnum, dfden: min(dfnum, dfden) == TINY,
-    ji.GeneralizedExtremeValue: lambda xi, loc, scale: abs(xi) == HUGE,
-    ji.GeneralizedPareto: lambda xi, loc, scale: xi == HUGE,
-    ji.StudentT: lambda df, loc, scale: df <= 1e-20,
-    ji.Triangular: lambda low, mode, high: high - low == TINY,
-    ji.VonMises: lambda loc, concentration: concentration == HUGE,
-}
+FAULTS = {ji.VonMises: lambda loc, concentration: concentration == HUGE}
 
 
 def listed(table, family, rows):
