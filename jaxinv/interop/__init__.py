@@ -11,11 +11,24 @@ __all__ = ["to_numpyro"]
 def to_numpyro(law: Distribution) -> Any:
     """`law` as a NumPyro distribution, with its support constraint and reparameterised draws.
 
-    Parameters may be traced, so it serves as a prior, a likelihood or a guide. Needs the `numpyro` extra.
+    It serves as a prior, a likelihood or a guide. Its draws are the law's, except that one which rounds onto
+    an end where `log_prob` is infinite is moved just inside. A `VonMises` goes onto NumPyro's circle: draws
+    lie in [-π, π], and `log_prob` takes an angle on any turn. Needs the `numpyro` extra.
+
+    Args:
+        law: any jaxinv law. Its parameters may be traced.
+
+    Returns:
+        A `numpyro.distributions.Distribution` with the law's batch shape, and the law as its attribute `law`.
+
+    Example:
+        >>> prior = jaxinv.interop.to_numpyro(jaxinv.Exponential(2.0))
+        >>> prior.expand((2,)).log_prob(0.0)
+        Array([0.693, 0.693], dtype=float32)
     """
     if not isinstance(law, Distribution):
         raise TypeError(f"to_numpyro takes a jaxinv law, got {law!r}")
     import_extra("numpyro", "numpyro")
-    from jaxinv.interop._numpyro import NumPyroLaw
+    from jaxinv.interop._numpyro import adapter_for
 
-    return NumPyroLaw(law)
+    return adapter_for(type(law))(law)

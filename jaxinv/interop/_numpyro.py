@@ -1,8 +1,10 @@
 """A law in NumPyro's clothes."""
 
 import copy
+import functools
+import itertools
 from collections.abc import Callable
-from typing import Any
+from typing import Any, ClassVar
 
 import jax
 import jax.numpy as jnp
@@ -12,33 +14,59 @@ from jax import Array
 from jax.typing import ArrayLike
 from numpyro.distributions.batch_util import promote_batch_shape
 
-from jaxinv._core.distribution import Distribution
-from jaxinv.interop._numpyro_support import between, known_ends, support_constraint
+from jaxinv.combinators import Affine
+from jaxinv.continuous import VonMises
+from jaxinv.extend import Distribution
+from jaxinv.interop._circle import OnCircle
+from jaxinv.interop._numpyro_support import between, support_constraint
+from jaxinv.interop._open_support import off_the_ends
+from jaxinv.interop._outline import is_enumerable, points
 from jaxinv.sources.uniforms import Shape
 
 
 class NumPyroLaw(numpyro.distributions.Distribution):
-    """The NumPyro distribution that `to_numpyro` returns. Its attribute `law` is the jaxinv law."""
+    """The NumPyro distribution that `to_numpyro` returns. Its attribute `law` is the jaxinv law.
+
+    NumPyro treats every leaf as if it had the batch's rank: `scan` stacks them, and the censored wrappers pad
+    them with axes of length 1. That would misalign parameters of unequal rank, and break a table. So the
+    leaves' own shapes are kept, and `_origin`, which does have the batch's rank, shows what has been added.
+    """
 
     arg_constraints: dict[str, Any] = {}  # noqa: RUF012  (the law checks its own parameters)
     pytree_data_fields = ("law", "_origin")
-    pytree_aux_fields = ("_law_shape",)
+    pytree_aux_fields = ("_law_shape", "_leaf_shapes")
+    _leaf_shapes: tuple[Shape, ...] | None = None  # Pickles of earlier releases have none.
 
     def __init__(self, law: Distribution) -> None:
         self.law = law
-        # NumPyro's `scan` stacks every leaf, which misaligns parameters of unequal rank. This scalar is
-        # stacked too, so its shape tells which leading axes to map over.
-        self._origin = np.float32(0)
+        self._law_shape, self._leaf_shapes = law.batch_shape, tuple(map(np.shape, jax.tree.leaves(law)))
+        self._origin = np.zeros([1] * len(law.batch_shape), np.float32)
         super().__init__(batch_shape=law.batch_shape)
-        self._law_shape = law.batch_shape
 
     @property
-    def _stacked_shape(self) -> Shape:
-        return jnp.shape(self._origin) + self._law_shape
+    def law(self) -> Distribution:
+        leaves, layout = jax.tree.flatten(vars(self)["law"])
+        if self._leaf_shapes is None:
+            return vars(self)["law"]
+        shapes = (self._stack + shape for shape in self._leaf_shapes)
+        return layout.unflatten(x if np.shape(x) == s else x.reshape(s) for x, s in zip(leaves, shapes))
+
+    @law.setter
+    def law(self, law: Distribution) -> None:
+        vars(self)["law"] = law
+
+    @property
+    def _added_axes(self) -> Shape:
+        return jnp.shape(self._origin)[: jnp.ndim(self._origin) - len(self._law_shape)]
+
+    @property
+    def _stack(self) -> Shape:
+        """The leading axes to map over. Padding needs no map."""
+        return tuple(itertools.dropwhile(lambda length: length == 1, self._added_axes))
 
     @property
     def support(self) -> Any:  # type: ignore[override]
-        if not jnp.shape(self._origin):
+        if not self._stack or isinstance(self.law, VonMises):
             return support_constraint(self.law)
         return between(self.law, *self._over_stack(lambda law, _: law.support, 0.0))
 
@@ -48,45 +76,44 @@ class NumPyroLaw(numpyro.distributions.Distribution):
 
     @property
     def has_enumerate_support(self) -> bool:  # type: ignore[override]
-        ends = known_ends(self.law) if jnp.issubdtype(self.law.dtype, jnp.integer) else None
-        return ends is not None and bool(np.isfinite(ends).all())
+        return is_enumerable(self.law)
 
     def enumerate_support(self, expand: bool = True) -> Array:
-        ends = known_ends(self.law)
-        if ends is None or not self.has_enumerate_support:
-            raise NotImplementedError(f"{self.law} is not on a finite range of integers known before tracing")
-        values = jnp.arange(int(ends[0].min()), int(ends[1].max()) + 1)
-        values = values.reshape(-1, *[1] * len(self.batch_shape))
+        if not self.has_enumerate_support:
+            raise NotImplementedError(f"{self.law} is not on a number of points that is known before tracing")
+        values = points(self.law)
+        values = jnp.moveaxis(jnp.array(values, ndmin=1 + len(self.batch_shape)), -1, 0)
         return jnp.broadcast_to(values, values.shape[:1] + self.batch_shape) if expand else values
 
     def sample(self, key: Any, sample_shape: Shape = ()) -> Array:
-        stack = jnp.shape(self._origin)
-
         def draw(law: Distribution, key: Array) -> Array:
-            return law.sample(key, sample_shape)
+            draws = _as_numpyro_sees(law).sample(key, sample_shape)
+            return draws if law.is_discrete or isinstance(law, VonMises) else off_the_ends(law, draws)
 
+        stack = self._stack
         for _ in stack:
             draw = jax.vmap(draw, out_axes=len(sample_shape))
-        return draw(self.law, jax.random.split(key, stack) if stack else key)
+        draws = draw(self.law, jax.random.split(key, stack) if stack else key)
+        return draws.reshape(*sample_shape, *np.broadcast_shapes(self.batch_shape, stack + self._law_shape))
 
     def log_prob(self, value: ArrayLike, intermediates: Any = None) -> Array:
-        return self._over_stack(lambda law, x: law.log_prob(x), value)
+        return self._over_stack(lambda law, x: _as_numpyro_sees(law).log_prob(x), value)
 
     def cdf(self, value: ArrayLike) -> Array:
-        return self._over_stack(lambda law, x: law.cdf(x), value)
+        return self._over_stack(lambda law, x: _as_numpyro_sees(law).cdf(x), value)
 
     def icdf(self, q: ArrayLike) -> Array:
-        return self._over_stack(lambda law, u: law.icdf(u), q)
+        return self._over_stack(lambda law, u: _as_numpyro_sees(law).icdf(u), q)
 
     def _over_stack(self, method: Callable[[Distribution, Any], Any], x: ArrayLike) -> Any:
-        stack = jnp.shape(self._origin)
-        if not stack:
+        stack = self._stack
+        if not stack and self.batch_shape == self._law_shape:
             return method(self.law, x)
-        shape = np.broadcast_shapes(jnp.shape(x), self._stacked_shape)
-        first = len(shape) - len(self._stacked_shape)
+        shape = np.broadcast_shapes(jnp.shape(x), self.batch_shape, stack + self._law_shape)
+        first = len(shape) - len(stack + self._law_shape)
         wide_stack = shape[first : first + len(stack)]
         law = jax.tree.map(
-            lambda leaf: jnp.broadcast_to(leaf, wide_stack + leaf.shape[len(stack) :]), self.law
+            lambda leaf: jnp.broadcast_to(leaf, wide_stack + np.shape(leaf)[len(stack) :]), self.law
         )
         for _ in stack:
             method = jax.vmap(method, in_axes=(0, first), out_axes=first)
@@ -96,8 +123,49 @@ class NumPyroLaw(numpyro.distributions.Distribution):
         return f"to_numpyro({self.law!r})"
 
 
+class _Relocatable(NumPyroLaw):
+    """For `LocScaleReparam`, which reads parameters as attributes and calls `type(fn)(**parameters)`.
+
+    So each family with a `loc` and a `scale` has a subclass. The inner law of an `Affine` is named `base`.
+    """
+
+    _family: ClassVar[type[Distribution]]
+
+    def __init__(self, law: Distribution | None = None, /, **parameters: Any) -> None:
+        if law is None and self._family is Affine:
+            if "base" not in parameters:
+                raise TypeError('to reparameterise an Affine law, give shape_params=["base"]')
+            parameters["law"] = parameters.pop("base")
+        super().__init__(self._family(**parameters) if law is None else law)
+
+    def __getattr__(self, name: str) -> Any:
+        parameters = {} if name.startswith("_") or name == "law" else vars(self.law)
+        key = "law" if name == "base" else name
+        if key not in parameters:
+            raise AttributeError(f"a converted {self._family.__name__} has no attribute {name!r}")
+        return parameters[key]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _blank_adapter, (self._family,), vars(self)
+
+
+@functools.cache
+def adapter_for(family: type[Distribution]) -> type[NumPyroLaw]:
+    if hasattr(family, "loc") and hasattr(family, "scale"):
+        return type(f"NumPyro{family.__name__}", (_Relocatable,), {"_family": family})
+    return NumPyroLaw
+
+
+def _blank_adapter(family: type[Distribution]) -> NumPyroLaw:
+    return object.__new__(adapter_for(family))
+
+
+def _as_numpyro_sees(law: Distribution) -> Distribution | OnCircle:
+    return OnCircle(law) if isinstance(law, VonMises) else law
+
+
 @promote_batch_shape.register
 def _with_stacked_axes(distribution: NumPyroLaw) -> NumPyroLaw:
     promoted = copy.copy(distribution)
-    promoted._batch_shape = distribution._stacked_shape
+    promoted._batch_shape = distribution._added_axes + distribution._law_shape
     return promoted

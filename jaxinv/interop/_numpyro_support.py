@@ -8,28 +8,30 @@ import numpy as np
 from jax import Array
 from numpyro.distributions import constraints, transforms
 
-from jaxinv._core.distribution import Distribution
-from jaxinv._core.pytree import cast
-from jaxinv._core.queries import support_of
-from jaxinv._numerics.precision import result_dtype, standard_promotion, working_dtype
+from jaxinv.continuous import VonMises
+from jaxinv.extend import Distribution
+from jaxinv.interop._outline import fixed_ends
 
-
-def known_ends(law: Distribution) -> tuple[np.ndarray, np.ndarray] | None:
-    """The ends of the support, unless they depend on a traced parameter."""
-    with jax.ensure_compile_time_eval(), standard_promotion():
-        ends = support_of(cast(law, working_dtype(result_dtype(law)))).ends()
-    if any(isinstance(end, jax.core.Tracer) for end in ends):
-        return None
-    low, high = np.broadcast_arrays(*map(np.asarray, ends))
-    return low, high
+_NAMED_RANGES: dict[tuple[float, float], constraints.Constraint] = {
+    (0, 1): constraints.boolean,
+    (0, np.inf): constraints.nonnegative_integer,
+    (1, np.inf): constraints.positive_integer,
+}
 
 
 def support_constraint(law: Distribution) -> constraints.Constraint:
-    """One of NumPyro's own constraints where it is known which ends are finite, and `Between` otherwise."""
-    ends = known_ends(law)
-    if ends is None or law.is_discrete:
-        return between(law, *(ends or law.support))
-    low, high = ends
+    """One of NumPyro's own constraints where the ends are known while tracing, and `Between` otherwise."""
+    if isinstance(law, VonMises):
+        return constraints.circular
+    low, high = fixed_ends(law)
+    if np.isnan([low, high]).any():
+        return between(law, *law.support)
+    if jnp.issubdtype(law.dtype, jnp.integer):
+        for ends, constraint in _NAMED_RANGES.items():
+            if np.all(low == ends[0]) and np.all(high == ends[1]):
+                return constraint
+    if law.is_discrete:
+        return between(law, low, high)
     below, above = np.isfinite(low), np.isfinite(high)
     if below.all() and above.all():
         unit = np.all(low == 0) and np.all(high == 1)

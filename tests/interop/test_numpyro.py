@@ -1,5 +1,7 @@
 """Laws under NumPyro's inference."""
 
+import pickle
+
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -9,11 +11,13 @@ import pytest
 from numpyro.contrib.control_flow import scan
 from numpyro.distributions import constraints
 from numpyro.infer import MCMC, NUTS, SVI, Trace_ELBO
+from numpyro.infer.reparam import CircularReparam, LocScaleReparam
 from numpyro.infer.util import log_density
-from scipy import stats
+from scipy import integrate, stats
 
 import jaxinv
 from jaxinv.interop import to_numpyro
+from tests.marks import slow, slow_in_float64
 
 KEY = jax.random.key(0)
 
@@ -82,6 +86,230 @@ def test_scan_keeps_parameters_of_unequal_rank_aligned(plate):
     total = jax.jit(lambda: log_density(lambda: scan(step, None, (scales, data)), (), {}, {})[0])()
     expected = sum(stats.laplace(loc, scale).logpdf(y).sum() for scale, y in zip(scales, data))
     assert total == pytest.approx(expected, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    "build",
+    [
+        pytest.param(lambda: jaxinv.Beta(0.1, 0.1), id="beta"),
+        pytest.param(lambda: jaxinv.Weibull(100.0, 0.002), id="underflow and overflow"),
+        slow(lambda: jaxinv.Gamma(0.002, 0.01), id="gamma"),
+        slow(lambda: jaxinv.Chi(0.002), id="chi"),
+        slow(lambda: jaxinv.InverseGamma(0.002), id="inverse gamma"),
+        slow(lambda: jaxinv.Kumaraswamy(0.002, 0.02), id="kumaraswamy"),
+        slow(lambda: jaxinv.GeneralizedPareto(-20.0, 0.3, 7.0), id="moving end"),
+        slow(lambda: jaxinv.Affine(jaxinv.Kumaraswamy(0.02, 0.02), -3.0, 3.0), id="shifted"),
+    ],
+)
+@slow_in_float64
+def test_draws_stay_where_log_prob_is_finite(build, dtype):
+    law = build()
+    own, x = np.asarray(law.sample(KEY, (500,))), np.asarray(to_numpyro(law).sample(KEY, (500,)))
+    fine = np.isfinite(law.log_prob(own))
+    assert not fine.all() and np.isfinite(law.log_prob(x)).all()
+    assert np.array_equal(x[fine], own[fine])
+    rounded = np.isfinite(own)
+    np.testing.assert_allclose(x[rounded], own[rounded], rtol=0, atol=64 * np.finfo(dtype).eps)
+
+
+def test_draws_off_the_ends_keep_their_gradient():
+    def slopes(convert):
+        return jax.jacfwd(lambda b: convert(jaxinv.Kumaraswamy(1.0, b)).sample(KEY, (50,)))(0.05)
+
+    inside = jaxinv.Kumaraswamy(1.0, 0.05).sample(KEY, (50,)) < 1
+    assert 0 < inside.sum() < 50
+    np.testing.assert_allclose(slopes(to_numpyro), np.where(inside, slopes(lambda law: law), 0), rtol=1e-6)
+
+
+def two_weights(p):
+    return jnp.stack([1 - p, p])
+
+
+def with_repeat(p):
+    return jaxinv.Discrete([2.5, 0.5, 2.5], jnp.stack([p / 2, 1 - p, p / 2]))
+
+
+@pytest.mark.parametrize(
+    ("build", "masses"),
+    [
+        (jaxinv.Bernoulli, {0: 0.75, 1: 0.25}),
+        (lambda p: jaxinv.Categorical(jnp.stack([0, p, 1 - p])), {0: 0, 1: 0.25, 2: 0.75}),
+        (lambda p: jaxinv.Binomial(2, p), {0: 9 / 16, 1: 6 / 16, 2: 1 / 16}),
+        (with_repeat, {0.5: 0.75, 2.5: 0.25, 6.0: 0}),
+        slow(lambda p: jaxinv.Empirical([7, 3], two_weights(p)), {3: 0.25, 7: 0.75}),
+        slow(lambda p: jaxinv.Truncated(jaxinv.Poisson(p), high=1), {0: 0.8, 1: 0.2}),
+        slow(lambda p: jaxinv.Affine(jaxinv.Bernoulli(p), p, -2.0), {-1.75: 0.25, 0.25: 0.75}),
+        slow(
+            lambda p: jaxinv.Mixture(two_weights(p), jaxinv.Discrete([[0.5], [1.5]])), {0.5: 0.75, 1.5: 0.25}
+        ),
+    ],
+)
+def test_enumeration_with_traced_probabilities(build, masses):
+    @jax.jit
+    def enumerated(p):
+        d = to_numpyro(build(p)).expand((2,))
+        assert d.has_enumerate_support and d.enumerate_support(False).shape == (len(masses), 1)
+        return d.enumerate_support()[:, 0], jnp.exp(d.log_prob(d.enumerate_support()))[:, 0]
+
+    values, found = enumerated(0.25)
+    assert dict(zip(values.tolist(), found.tolist())) == pytest.approx(masses, rel=1e-5)
+
+
+def test_a_certain_outcome_leaves_the_number_of_points_alone():
+    for law in (jaxinv.Bernoulli(1.0), jaxinv.Categorical([0.0, 1.0])):
+        assert to_numpyro(law).enumerate_support().tolist() == [0, 1]
+
+
+def test_an_unknown_number_of_points_is_refused():
+    for build in (jaxinv.Poisson, lambda n: jaxinv.Binomial(n, 0.5)):
+        with pytest.raises(NotImplementedError, match="known before tracing"):
+            jax.eval_shape(lambda n, build=build: to_numpyro(build(n)).enumerate_support(), 3.0)
+
+
+@pytest.mark.parametrize(
+    ("build", "constraint"),
+    [
+        (lambda t: jaxinv.StudentT(t, t, t), constraints.real),
+        (lambda t: jaxinv.Affine(jaxinv.Laplace(t), t, t), constraints.real),
+        (lambda t: jaxinv.Mixture([t, t], [jaxinv.Exponential(t), jaxinv.Normal(t)]), constraints.real),
+        (lambda t: jaxinv.GeneralizedPareto(0.2, scale=t), constraints.nonnegative),
+        (lambda t: jaxinv.Truncated(jaxinv.Laplace(t), 0.0), constraints.nonnegative),
+        (lambda t: jaxinv.Affine(jaxinv.Exponential(), 0.0, t), None),
+        (lambda t: jaxinv.Levy(t), None),
+        (jaxinv.Poisson, constraints.nonnegative_integer),
+        (jaxinv.Geometric, constraints.positive_integer),
+        (jaxinv.Bernoulli, constraints.boolean),
+    ],
+)
+def test_a_support_is_parameter_free_unless_a_tracer_can_move_it(build, constraint):
+    def check(t):
+        support = to_numpyro(build(t)).support
+        is_free = isinstance(support, constraints.ParameterFreeConstraint)
+        assert (support if is_free else None) is constraint
+
+    jax.eval_shape(check, 0.5)
+
+
+TIMES, CENSORED = np.array([0.5, 1.5, 2.5]), np.array([True, False, True])
+EDGES = np.array([0.0, 1.0, 2.0, 4.0])
+
+
+@pytest.mark.parametrize(
+    ("build", "reference"),
+    [
+        (lambda t: jaxinv.Weibull(t, 1.5), stats.weibull_min(1.5, scale=2)),
+        slow(lambda t: jaxinv.Laplace(TIMES[::-1], t), stats.laplace(TIMES[::-1], 2)),
+        slow(
+            lambda t: jaxinv.Histogram(jnp.stack([1, t, 1]), EDGES),
+            stats.rv_histogram(([1, 2, 1], EDGES), density=False),
+        ),
+    ],
+)
+def test_the_censored_wrappers(build, reference):
+    flags = np.stack([CENSORED, ~CENSORED])
+    windows = np.stack([TIMES, TIMES + 1], -1)
+
+    @jax.jit
+    def run(t):
+        d = to_numpyro(build(t))
+        left, right = dist.LeftCensoredDistribution(d, flags), dist.RightCensoredDistribution(d, flags)
+        interval = dist.IntervalCensoredDistribution(d, flags, False)
+        assert jax.eval_shape(lambda: right.sample(KEY, (4,))).shape == (4, 2, 3)
+        return left.log_prob(TIMES), right.log_prob(TIMES), interval.log_prob(windows)
+
+    density, below, below_end = reference.pdf(TIMES), reference.cdf(TIMES), reference.cdf(TIMES + 1)
+    expected = np.where(
+        flags, [[below], [1 - below], [below_end]], [[density], [density], [below_end - below]]
+    )
+    np.testing.assert_allclose(np.exp(run(2.0)), expected, rtol=2e-5)
+
+
+def test_a_censored_law_under_scan():
+    scales, data = np.array([1.0, 2.0, 3.0]), np.random.default_rng(0).normal(size=(3, 3))
+
+    def step(_, inputs):
+        d = dist.RightCensoredDistribution(to_numpyro(jaxinv.Laplace(TIMES, inputs[0])), CENSORED)
+        return None, numpyro.sample("y", d, obs=inputs[1])
+
+    total = jax.jit(lambda: log_density(lambda: scan(step, None, (scales, data)), (), {}, {})[0])()
+    reference = stats.laplace(TIMES, scales[:, None])
+    assert total == pytest.approx(
+        np.where(CENSORED, reference.logsf(data), reference.logpdf(data)).sum(), 1e-5
+    )
+
+
+@pytest.mark.parametrize(
+    ("family", "density"),
+    [(jaxinv.Normal, stats.norm.pdf), slow(jaxinv.Poisson, stats.poisson.pmf)],
+)
+def test_mixture_same_family_with_traced_components(family, density):
+    weights, means, x = np.array([0.25, 0.75]), np.array([1.0, 4.0]), np.arange(4.0)
+
+    @jax.jit
+    def run(means):
+        d = dist.MixtureSameFamily(dist.Categorical(weights), to_numpyro(family(means)))
+        return d.log_prob(x), d.sample(KEY, (2000,)).mean()
+
+    log_prob, mean = run(means)
+    np.testing.assert_allclose(np.exp(log_prob), density(x[:, None], means) @ weights, rtol=1e-5)
+    assert mean == pytest.approx(3.25, abs=0.2)
+
+
+@pytest.mark.parametrize("centered", [0.0, 0.5])
+@pytest.mark.parametrize(
+    ("build", "shape_params", "reference"),
+    [
+        (jaxinv.Normal, [], stats.norm),
+        slow(lambda *place: jaxinv.StudentT(4.0, *place), ["df"], lambda *place: stats.t(4, *place)),
+        slow(lambda *place: jaxinv.Affine(jaxinv.Laplace(), *place), ["base"], stats.laplace),
+    ],
+)
+def test_loc_scale_reparam(build, shape_params, reference, centered):
+    @numpyro.handlers.reparam(config={"x": LocScaleReparam(centered, shape_params)})
+    def model(loc, scale):
+        with numpyro.plate("groups", 3):
+            numpyro.sample("x", to_numpyro(build(loc, scale)))
+
+    @jax.jit
+    def run(*place):
+        total, trace = log_density(model, place, {}, {"x_decentered": TIMES})
+        return total, trace["x"]["value"]
+
+    total, x = run(3.0, 4.0)
+    assert total == pytest.approx(reference(3 * centered, 4**centered).logpdf(TIMES).sum(), rel=1e-5)
+    np.testing.assert_allclose(x, 3 + 4 ** (1 - centered) * (TIMES - 3 * centered), rtol=1e-6)
+
+
+def test_a_converted_law_pickles_and_names_what_it_lacks():
+    d = pickle.loads(pickle.dumps(to_numpyro(jaxinv.Affine(jaxinv.Normal(), 1.0, 2.0))))
+    assert (d.loc, d.scale, type(d.base)) == (1, 2, jaxinv.Normal) and not hasattr(d, "df")
+    with pytest.raises(TypeError, match="base"):
+        type(d)(loc=0.0, scale=1.0, law=d.law)
+
+
+@slow_in_float64
+def test_a_von_mises_likelihood_takes_an_angle_on_any_turn(dtype):
+    angles = np.array([-3.0, 0.2, 3.0 - np.pi, 3.0 + np.pi]) + 2 * np.pi * np.arange(-2, 3)[:, None]
+    d = to_numpyro(jaxinv.VonMises(3.0, 2.0))
+    assert d.support is constraints.circular
+    expected = stats.vonmises(2.0, 3.0).logpdf(angles)
+    np.testing.assert_allclose(d.log_prob(angles), expected, atol=64 * np.finfo(dtype).eps)
+    assert d.law.log_prob(-3.0) == -np.inf
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("loc", [0.0, 3.0, -8.0])
+def test_von_mises_draws_and_levels_run_from_minus_pi_to_pi(loc):
+    d, x = to_numpyro(jaxinv.VonMises(loc, 2.0)), np.linspace(-np.pi, np.pi, 7)
+    levels = np.array([integrate.quad(stats.vonmises(2.0, loc).pdf, -np.pi, end)[0] for end in x])
+    np.testing.assert_allclose(d.cdf(x), levels, atol=2e-6)
+    np.testing.assert_allclose(d.icdf(levels.clip(0, 1)), x, atol=1e-4)
+    draws = d.sample(KEY, (2000,))
+    assert d.support(draws).all()
+    np.testing.assert_allclose(np.mean(draws <= x[:, None], 1), levels, atol=0.04)
+    model = numpyro.handlers.reparam(lambda: numpyro.sample("x", d), {"x": CircularReparam()})
+    total = log_density(model, (), {}, {"x_unwrapped": 9.0})[0]
+    assert total == pytest.approx(stats.vonmises(2.0, loc).logpdf(9.0), abs=1e-5)
 
 
 @pytest.mark.slow
