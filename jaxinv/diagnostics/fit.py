@@ -13,19 +13,29 @@ from jaxinv._numerics.precision import as_real
 
 
 class GoodnessOfFit(NamedTuple):
-    """A Kolmogorov-Smirnov test, and a look at the tails, which that test cannot see."""
+    """A Kolmogorov-Smirnov test, and a look at the tails, which that test cannot see.
+
+    `goodness_of_fit` returns one, and printing it gives a summary in one line.
+
+    Args:
+        size: the number of draws.
+        distance: the largest gap between the CDF of the draws and the law's.
+        p_value: the chance of so large a gap. It is 0 if any draw is impossible.
+        impossible: how many draws are NaN, outside the support, or on a value with no mass.
+        lowest_tail: the probability at and below the lowest draw: about `1 / size` for a good sample.
+        highest_tail: the same, at and above the highest draw.
+
+    Example:
+        >>> print(jaxinv.diagnostics.goodness_of_fit(jaxinv.Uniform(), [0.25, 0.75]))
+        2 draws, 0 impossible; KS distance 0.25 (p = 1); tails reached 2.5e-01 and 2.5e-01
+    """
 
     size: int
     distance: float
-    """The largest gap between the CDF of the draws and the law's."""
     p_value: float
-    """The chance of so large a gap. It is 0 if any draw is impossible."""
     impossible: int
-    """How many draws are NaN, outside the support, or on a value with no mass."""
     lowest_tail: float
-    """The probability at and below the most extreme low draw: about `1 / size` for a good sample."""
     highest_tail: float
-    """The same, at and above the most extreme high draw."""
 
     def __str__(self) -> str:
         return (
@@ -35,9 +45,22 @@ class GoodnessOfFit(NamedTuple):
 
 
 def goodness_of_fit(law: Distribution, draws: ArrayLike) -> GoodnessOfFit:
-    """Test independent `draws` of shape `(..., *batch_shape)` against a continuous or discrete law.
+    """Test independent draws against a continuous or discrete law.
 
-    Each draw is mapped through its own law's CDF, so a batch with varied parameters is tested as one.
+    Each draw is mapped through its own law's CDF, so a batch with varied parameters is tested as one. A
+    discrete law's steps are filled in at random, with a fixed seed. This runs on the host, not under `jit`.
+
+    Args:
+        law: a law, or a batch of them, that was not fitted to the draws.
+        draws: at least one draw, in shape `(..., *law.batch_shape)`.
+
+    Returns:
+        A `GoodnessOfFit`.
+
+    Example:
+        >>> fit = jaxinv.diagnostics.goodness_of_fit(jaxinv.Uniform(), [0.25, 1.5])
+        >>> fit.impossible, fit.p_value
+        (1, 0.0)
     """
     x = np.asarray(as_real(np.asarray(draws)))
     x = x.astype(jax.dtypes.canonicalize_dtype(x.dtype))

@@ -18,7 +18,21 @@ _CURVE_POINTS = 400
 def plot_histogram(
     law: Distribution, draws: ArrayLike, ax: "Axes | None" = None, *, bins: int = 60
 ) -> "Axes":
-    """A histogram of `draws` under the density. Far tails are left out of view, but count in the heights."""
+    """A histogram of `draws` under the density. Far tails are left out of view, but count in the heights.
+
+    Args:
+        law: one continuous law, not a batch.
+        draws: at least one draw, in any shape.
+        ax: the matplotlib axes to draw on, or None for a new figure.
+        bins: the number of bins, of equal width.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> ax = jaxinv.diagnostics.plot_histogram(jaxinv.Uniform(), [0.1, 0.4, 0.8], bins=2)
+        >>> ax.figure.savefig("histogram.png")
+    """
     if law.is_discrete:
         raise ValueError(f"{type(law).__name__} is discrete and has no density: use plot_bars")
     x, ax = _flat(draws), _axes(law, ax)
@@ -36,7 +50,22 @@ def plot_histogram(
 
 
 def plot_bars(law: Distribution, draws: ArrayLike, ax: "Axes | None" = None) -> "Axes":
-    """A discrete law's true masses beside the shares drawn."""
+    """A discrete law's true masses beside the shares drawn.
+
+    A value that was not drawn may be left out if its mass is below 1/4096.
+
+    Args:
+        law: one discrete law, not a batch.
+        draws: at least one draw, in any shape.
+        ax: the matplotlib axes to draw on, or None for a new figure.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> ax = jaxinv.diagnostics.plot_bars(jaxinv.Bernoulli(0.25), [0, 0, 1, 0])
+        >>> ax.figure.savefig("bars.png")
+    """
     if not law.is_discrete:
         raise ValueError(f"{type(law).__name__} is continuous and has no masses: use plot_histogram")
     x, ax = np.sort(_flat(draws)), _axes(law, ax)
@@ -53,7 +82,21 @@ def plot_bars(law: Distribution, draws: ArrayLike, ax: "Axes | None" = None) -> 
 
 
 def plot_inversion(law: Distribution, u: ArrayLike = (0.2, 0.5, 0.9), ax: "Axes | None" = None) -> "Axes":  # type: ignore[assignment]
-    """The CDF, with arrows that take each `u` across to the curve and down to its outcome."""
+    """The CDF, with arrows that take each `u` across to the curve and down to its outcome.
+
+    Args:
+        law: one law, not a batch.
+        u: the levels to invert, strictly between 0 and 1.
+        ax: the matplotlib axes to draw on, or None for a new figure.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> ax = jaxinv.diagnostics.plot_inversion(jaxinv.Exponential(), u=[0.5])
+        >>> ax.texts[-1].get_text()
+        '0.5 → 0.693'
+    """
     levels = _flat(u)
     if not np.all((levels > 0) & (levels < 1)):
         raise ValueError(f"u must lie strictly between 0 and 1, got {u}")
@@ -74,7 +117,21 @@ def plot_inversion(law: Distribution, u: ArrayLike = (0.2, 0.5, 0.9), ax: "Axes 
 
 
 def plot_qq(law: Distribution, draws: ArrayLike, ax: "Axes | None" = None, *, points: int = 300) -> "Axes":
-    """Sorted draws against the law's quantiles, thinned to at most `points` with both extremes kept."""
+    """Sorted draws against the law's quantiles. Draws that follow the law lie along the diagonal.
+
+    Args:
+        law: one law, not a batch.
+        draws: at least one draw, in any shape.
+        ax: the matplotlib axes to draw on, or None for a new figure.
+        points: the most points to show. They crowd towards the two extremes, which are always kept.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> ax = jaxinv.diagnostics.plot_qq(jaxinv.Uniform(), [0.1, 0.4, 0.8])
+        >>> ax.figure.savefig("qq.png")
+    """
     x, ax = np.sort(_flat(draws)), _axes(law, ax)
     from_end = np.geomspace(1, (x.size + 1) / 2, points // 2).round().astype(int) - 1
     depth = (from_end + 0.5) / x.size

@@ -15,7 +15,23 @@ _KEY_PARITY = np.uint32(0x1BD11BDA)
 
 
 def iid(key: Array, shape: Shape, width: int) -> Uniforms:
-    """Independent uniforms with the bits of `jax.random.bits(key, shape)`. The default source."""
+    """Independent uniforms with the bits of `jax.random.bits(key, shape)`. The default source.
+
+    With 32 bits the smallest tail that a draw can reach is `2^-33`.
+
+    Args:
+        key: one PRNG key.
+        shape: any shape.
+        width: the bits in each uniform, 32 or 64.
+
+    Returns:
+        `Uniforms` whose words have shape `shape`.
+
+    Example:
+        >>> key = jax.random.key(0)
+        >>> jaxinv.sources.iid(key, (2,), 32).high == jax.random.bits(key, (2,))
+        Array([ True,  True], dtype=bool)
+    """
     key = typed_key(key)
     fusable = jax.random.key_impl(key) == "threefry2x32" and jax.config.jax_threefry_partitionable  # type: ignore[attr-defined]
     if not fusable or max(shape, default=0) >= 2**32:
@@ -28,7 +44,20 @@ def iid(key: Array, shape: Shape, width: int) -> Uniforms:
 
 
 def deep(key: Array, shape: Shape, width: int) -> Uniforms:
-    """Independent uniforms of 64 bits in any precision, so that float32 draws reach tails of 2^-65."""
+    """Independent uniforms of 64 bits in any precision, so that float32 draws reach tails of `2^-65`.
+
+    Args:
+        key: one PRNG key.
+        shape: any shape.
+        width: the least number of bits asked for. The result always has 64.
+
+    Returns:
+        `Uniforms` whose words have shape `shape`.
+
+    Example:
+        >>> jaxinv.sources.deep(jax.random.key(0), (2,), 32).width
+        64
+    """
     return iid(key, shape, 64)
 
 

@@ -10,7 +10,23 @@ from jaxinv.sources.uniforms import Shape, Uniforms
 
 
 def antithetic(key: Array, shape: Shape, width: int) -> Uniforms:
-    """Independent pairs `u, 1 - u` in neighbouring rows. The first axis must have even length."""
+    """Independent pairs `u, 1 - u` in neighbouring rows.
+
+    They lower the variance of a mean over rows when the quantity is monotone in each draw.
+
+    Args:
+        key: one PRNG key.
+        shape: `(n, ...)` with an even `n` up to `2^30`. Any other shape raises `ValueError`.
+        width: the bits in each uniform, 32 or 64.
+
+    Returns:
+        `Uniforms` whose words have shape `shape`.
+
+    Example:
+        >>> x = jaxinv.Uniform().sample(jax.random.key(0), (4,), source=jaxinv.sources.antithetic)
+        >>> x[0::2] + x[1::2]
+        Array([1.0000, 1.0000], dtype=float32)
+    """
     n = point_count("antithetic", shape)
     if n % 2:
         raise ValueError(f"antithetic needs an even number of points, got {n}: ask for {n - 1} or {n + 1}")

@@ -18,9 +18,24 @@ _GOLDEN = np.uint32(int(2**32 * (math.sqrt(5) - 1) / 2))  # An odd multiplier wi
 
 
 def sobol(key: Array, shape: Shape, width: int) -> Uniforms:
-    """`shape[0]` scrambled Sobol points, whose other axes make up to 21,201 dimensions.
+    """Scrambled Sobol points, one a row.
 
-    Any number of points is unbiased, and powers of two are best. A longer draw extends a shorter one.
+    Any number of points is unbiased, and powers of two are best. With one key, a longer draw extends a
+    shorter one.
+
+    Args:
+        key: one PRNG key.
+        shape: `(n, ...)` with `n` up to `2^30`. The other axes make the dimensions, up to 21,201 in all.
+            Any other shape raises `ValueError`.
+        width: the bits in each uniform, 32 or 64.
+
+    Returns:
+        `Uniforms` whose words have shape `shape`.
+
+    Example:
+        >>> x = jaxinv.Uniform().sample(jax.random.key(0), (256, 2), source=jaxinv.sources.sobol)
+        >>> int(jnp.all(x < 0.5, axis=1).sum())  # Each quadrant has exactly its share.
+        64
     """
     bits, dimensions = max(point_count("sobol", shape) - 1, 1).bit_length(), math.prod(shape[1:])
     if dimensions > MAX_DIMENSIONS:

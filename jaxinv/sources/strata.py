@@ -13,15 +13,44 @@ from jaxinv.sources.uniforms import Shape, Uniforms
 
 
 def stratified(key: Array, shape: Shape, width: int) -> Uniforms:
-    """A point at random in each of `n = shape[0]` equal strata: on `(n, d)`, a Latin hypercube.
+    """A point at random in each of `n` equal strata: on `(n, d)`, a Latin hypercube.
 
     Each dimension takes its strata in a random order of its own.
+
+    Args:
+        key: one PRNG key.
+        shape: `(n, ...)` with `n` up to `2^30`. Any other shape raises `ValueError`.
+        width: the bits in each uniform, 32 or 64.
+
+    Returns:
+        `Uniforms` whose words have shape `shape`.
+
+    Example:
+        >>> x = jaxinv.Uniform(0, 4).sample(jax.random.key(0), (4,), source=jaxinv.sources.stratified)
+        >>> sorted(x.astype(int).tolist())
+        [0, 1, 2, 3]
     """
     return _in_strata(key, shape, width, point_count("stratified", shape), offset_shape=shape)
 
 
 def systematic(key: Array, shape: Shape, width: int) -> Uniforms:
-    """A grid of spacing `1 / shape[0]`, with one random offset and a random order for each dimension."""
+    """A grid of spacing `1 / n`, with one random offset and a random order for each dimension.
+
+    In resampling, a class of probability `p` is then drawn `⌊n p⌋` or `⌈n p⌉` times.
+
+    Args:
+        key: one PRNG key.
+        shape: `(n, ...)` with `n` up to `2^30`. Any other shape raises `ValueError`.
+        width: the bits in each uniform, 32 or 64.
+
+    Returns:
+        `Uniforms` whose words have shape `shape`.
+
+    Example:
+        >>> x = jaxinv.Bernoulli(0.25).sample(jax.random.key(0), (8,), source=jaxinv.sources.systematic)
+        >>> int(x.sum())
+        2
+    """
     return _in_strata(key, shape, width, point_count("systematic", shape), offset_shape=shape[1:])
 
 

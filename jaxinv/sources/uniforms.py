@@ -16,7 +16,16 @@ Shape = tuple[int, ...]
 class Uniforms(NamedTuple):
     """The numbers `(b + ½) / 2^w`, with `b` in one uint32 word or, for `w = 64`, in two.
 
-    Two words serve with x64 off, and on backends that have no 64-bit integers.
+    None is 0, ½ or 1. Two words serve with x64 off, and on backends that have no 64-bit integers.
+
+    Args:
+        high: the leading 32 bits of each `b`, as uint32.
+        low: the next 32 bits, of the same shape, or None for `w = 32`.
+
+    Example:
+        >>> tail = jaxinv.sources.Uniforms(jnp.uint32(3 * 2**30)).tail(jnp.float32)
+        >>> float(tail.p), bool(tail.upper)
+        (0.25, True)
     """
 
     high: Array
@@ -42,4 +51,11 @@ class Uniforms(NamedTuple):
 
 
 Source = Callable[[Array, Shape, int], Uniforms]
-"""`source(key, shape, width)` gives uniforms of at least `width` (32 or 64) bits."""
+"""`source(key, shape, width)` gives `Uniforms` of that shape, with at least `width` (32 or 64) bits.
+
+A source must be hashable. Define it once, since a sampler is compiled for each source that it sees.
+
+Example:
+    >>> def deep_sobol(key, shape, width):
+    ...     return jaxinv.sources.sobol(key, shape, 64)
+"""
