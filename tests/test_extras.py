@@ -9,7 +9,7 @@ from jaxinv import diagnostics, interop
 def test_a_missing_extra_names_its_install_command(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.pyplot", None)
     monkeypatch.setitem(sys.modules, "numpyro", None)
-    with pytest.raises(ImportError, match=r'pip install "jaxinv\[plots\]"'):
+    with pytest.raises(ImportError, match=r'pip install "\.\[plots\]"'):
         diagnostics.plot_qq(ji.Normal(), [0.0])
-    with pytest.raises(ImportError, match=r'pip install "jaxinv\[numpyro\]"'):
+    with pytest.raises(ImportError, match=r'pip install "\.\[numpyro\]"'):
         interop.to_numpyro(ji.Normal())

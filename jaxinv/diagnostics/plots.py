@@ -31,7 +31,8 @@ def plot_histogram(
 
     Example:
         >>> ax = jaxinv.diagnostics.plot_histogram(jaxinv.Uniform(), [0.1, 0.4, 0.8], bins=2)
-        >>> ax.figure.savefig("histogram.png")
+        >>> ax.get_legend_handles_labels()[1]
+        ['draws', 'density']
     """
     if law.is_discrete:
         raise ValueError(f"{type(law).__name__} is discrete and has no density: use plot_bars")
@@ -64,7 +65,8 @@ def plot_bars(law: Distribution, draws: ArrayLike, ax: "Axes | None" = None) -> 
 
     Example:
         >>> ax = jaxinv.diagnostics.plot_bars(jaxinv.Bernoulli(0.25), [0, 0, 1, 0])
-        >>> ax.figure.savefig("bars.png")
+        >>> ax.get_legend_handles_labels()[1]
+        ['true', 'drawn']
     """
     if not law.is_discrete:
         raise ValueError(f"{type(law).__name__} is continuous and has no masses: use plot_histogram")
@@ -130,7 +132,8 @@ def plot_qq(law: Distribution, draws: ArrayLike, ax: "Axes | None" = None, *, po
 
     Example:
         >>> ax = jaxinv.diagnostics.plot_qq(jaxinv.Uniform(), [0.1, 0.4, 0.8])
-        >>> ax.figure.savefig("qq.png")
+        >>> ax.get_xlabel()
+        'quantile of the law'
     """
     x, ax = np.sort(_flat(draws)), _axes(law, ax)
     from_end = np.geomspace(1, (x.size + 1) / 2, points // 2).round().astype(int) - 1

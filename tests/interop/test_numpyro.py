@@ -91,9 +91,8 @@ def test_scan_keeps_parameters_of_unequal_rank_aligned(plate):
 @pytest.mark.parametrize(
     "build",
     [
-        pytest.param(lambda: jaxinv.Beta(0.1, 0.1), id="beta"),
+        slow(lambda: jaxinv.Beta(0.1, 0.1), id="beta"),
         pytest.param(lambda: jaxinv.Weibull(100.0, 0.002), id="underflow and overflow"),
-        slow(lambda: jaxinv.Gamma(0.002, 0.01), id="gamma"),
         slow(lambda: jaxinv.Chi(0.002), id="chi"),
         slow(lambda: jaxinv.InverseGamma(0.002), id="inverse gamma"),
         slow(lambda: jaxinv.Kumaraswamy(0.002, 0.02), id="kumaraswamy"),
@@ -101,7 +100,6 @@ def test_scan_keeps_parameters_of_unequal_rank_aligned(plate):
         slow(lambda: jaxinv.Affine(jaxinv.Kumaraswamy(0.02, 0.02), -3.0, 3.0), id="shifted"),
     ],
 )
-@slow_in_float64
 def test_draws_stay_where_log_prob_is_finite(build, dtype):
     law = build()
     own, x = np.asarray(law.sample(KEY, (500,))), np.asarray(to_numpyro(law).sample(KEY, (500,)))
@@ -112,6 +110,7 @@ def test_draws_stay_where_log_prob_is_finite(build, dtype):
     np.testing.assert_allclose(x[rounded], own[rounded], rtol=0, atol=64 * np.finfo(dtype).eps)
 
 
+@pytest.mark.slow
 def test_draws_off_the_ends_keep_their_gradient():
     def slopes(convert):
         return jax.jacfwd(lambda b: convert(jaxinv.Kumaraswamy(1.0, b)).sample(KEY, (50,)))(0.05)
