@@ -31,4 +31,5 @@ def to_numpyro(law: Distribution) -> Any:
     import_extra("numpyro", "numpyro")
     from jaxinv.interop._numpyro import adapter_for
 
-    return adapter_for(type(law))(law)
+    family: type = type(law)
+    return adapter_for(family)(law)

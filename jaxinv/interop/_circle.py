@@ -24,7 +24,7 @@ class OnCircle(NamedTuple):
         return _wrapped(self.law.sample(key, sample_shape))
 
     def log_prob(self, x: ArrayLike) -> Array:
-        return self._centred.log_prob(_wrapped(x - jnp.asarray(self.law.loc)))
+        return self._centred.log_prob(_wrapped(jnp.asarray(x) - self.law.loc))
 
     def cdf(self, x: ArrayLike) -> Array:
         law, cut = self._centred, self._cut

@@ -49,11 +49,12 @@ class NumPyroLaw(numpyro.distributions.Distribution):
         if self._leaf_shapes is None:
             return vars(self)["law"]
         shapes = (self._stack + shape for shape in self._leaf_shapes)
-        return layout.unflatten(x if np.shape(x) == s else x.reshape(s) for x, s in zip(leaves, shapes))
+        restored = [x if np.shape(x) == shape else x.reshape(shape) for x, shape in zip(leaves, shapes)]
+        return jax.tree.unflatten(layout, restored)
 
     @law.setter
     def law(self, law: Distribution) -> None:
-        vars(self)["law"] = law
+        self.__dict__["law"] = law
 
     @property
     def _added_axes(self) -> Shape:
@@ -156,7 +157,7 @@ def adapter_for(family: type[Distribution]) -> type[NumPyroLaw]:
     return NumPyroLaw
 
 
-def _blank_adapter(family: type[Distribution]) -> NumPyroLaw:
+def _blank_adapter(family: type) -> NumPyroLaw:
     return object.__new__(adapter_for(family))
 
 
