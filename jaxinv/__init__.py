@@ -13,6 +13,7 @@ from jaxinv import (
     sources,
     special,
 )
+from jaxinv._core.divergence import kl_divergence
 from jaxinv._released import keep_old_paths
 from jaxinv.combinators import *  # noqa: F403
 from jaxinv.continuous import *  # noqa: F403
@@ -24,6 +25,7 @@ from jaxinv.extend import Distribution
 __version__ = "0.2.0"
 
 __all__ = ["Distribution", "diagnostics", "extend", "interop", "random", "sources", "special"]
+__all__ += ["kl_divergence"]
 __all__ += continuous.__all__
 __all__ += discrete.__all__
 __all__ += data.__all__

@@ -22,6 +22,7 @@ Example:
 
 from jaxinv._core.distribution import Distribution
 from jaxinv._core.parameters import NON_NEGATIVE, POSITIVE, PROBABILITY, REAL, Domain, Parameter, Relation
+from jaxinv._core.summaries import Variance, excess
 from jaxinv._numerics.elementary import (
     divide,
     exp,
@@ -41,7 +42,7 @@ from jaxinv._numerics.elementary import (
 )
 from jaxinv._numerics.tail import Tail
 
-__all__ = ["Distribution", "Domain", "Parameter", "Relation", "Tail"]
+__all__ = ["Distribution", "Domain", "Parameter", "Relation", "Tail", "Variance", "excess"]
 __all__ += ["NON_NEGATIVE", "POSITIVE", "PROBABILITY", "REAL"]
 __all__ += ["divide", "exp", "expm1", "exprel", "scaled_exp", "softplus", "sqrt"]
 __all__ += ["log", "log1mexp", "log1p", "log1pmx", "log_ratio", "logaddexp", "logrel", "xlogy"]

@@ -1,21 +1,26 @@
 """The contract of a univariate law: what a family must give, may give, and gets."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import ClassVar
+from typing import ClassVar, Self
 
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
 from jax.typing import ArrayLike, DTypeLike
 
+from jaxinv._core import summaries
+from jaxinv._core.divergence import integrated_divergence
 from jaxinv._core.evaluation import density, ends, evaluate, inverse, probability
+from jaxinv._core.nodes import Region, default_nodes
 from jaxinv._core.pytree import Parametrised
 from jaxinv._core.queries import hull_by_quantile, or_end
 from jaxinv._core.sampling import as_shape, compiled_draw, draw
 from jaxinv._core.solver import solve_quantile
+from jaxinv._core.summaries import Variance, summary
 from jaxinv._core.support import Support, point_between
 from jaxinv._core.tabulation import Tabulation, drawn_quantile
+from jaxinv._numerics.expectation import Nodes
 from jaxinv._numerics.precision import result_dtype
 from jaxinv._numerics.tail import Tail
 from jaxinv.sources import Source, Uniforms, iid
@@ -95,6 +100,36 @@ class Distribution(Parametrised):
         """Turn uniforms of the full output shape into draws, computed in `precision`, to become `dtype`."""
         return drawn_quantile(self, uniforms.tail(precision), uniforms.width)
 
+    # What a family may give for its summaries. A result need only broadcast to `batch_shape`.
+
+    def _mean(self) -> ArrayLike:
+        """The mean. Where `_tail_indices` rules it out, anything with a finite gradient: see `excess`."""
+        return summaries.integrated_mean(self)
+
+    def _variance(self) -> Variance:
+        """The variance, as `Variance(factor, scale)` for `factor · scale²`, under the same terms."""
+        return summaries.integrated_variance(self)
+
+    def _entropy(self) -> ArrayLike:
+        """The mean of `-log_prob`."""
+        return summaries.integrated_entropy(self)
+
+    def _divergence(self, other: Self) -> ArrayLike:
+        """`KL(self ‖ other)` for a law of the same class, wherever its ends enclose this one's."""
+        return integrated_divergence(self, other)
+
+    def _tail_indices(self) -> tuple[ArrayLike, ArrayLike]:
+        """The `α` of the lower and of the upper tail, if it falls as `|x|^-α`: moments below that exist."""
+        return np.inf, np.inf
+
+    def _kinks(self) -> Array | None:
+        """The points, along a last axis, at which the density jumps or is not smooth, to cut at."""
+        return None
+
+    def _nodes(self, region: Region) -> list[Nodes]:
+        """A quadrature rule for the mass in a region. A law with both atoms and a density must give it."""
+        return default_nodes(self, region)
+
     # What a family gets.
 
     def sample(
@@ -156,6 +191,73 @@ class Distribution(Parametrised):
     def prob(self, x: ArrayLike) -> Array:
         """The density, or the mass for a discrete law: 0 outside the support."""
         return evaluate(density, self, x, log=False)
+
+    @summary
+    def mean(self) -> Array:
+        """The mean, of shape `batch_shape`: ±inf if one tail is too heavy for it, and NaN if both are.
+
+        Example:
+            >>> jaxinv.Pareto(1.0, [3.0, 1.0]).mean
+            Array([1.5, inf], dtype=float32)
+        """
+        return summaries.summarise(summaries.mean_of, self)
+
+    @summary
+    def variance(self) -> Array:
+        """The variance, of shape `batch_shape`: inf if a tail is too heavy, and NaN where the mean is."""
+        return summaries.summarise(summaries.variance, self)
+
+    @summary
+    def std(self) -> Array:
+        """The standard deviation, of shape `batch_shape`: the square root of `variance`."""
+        return summaries.summarise(summaries.deviation, self)
+
+    @summary
+    def median(self) -> Array:
+        """`icdf(0.5)`, of shape `batch_shape`. If many points halve the mass, it is the smallest."""
+        return self.icdf(0.5)
+
+    def entropy(self) -> Array:
+        """The mean of `-log_prob(X)`, in nats, of shape `batch_shape`."""
+        return summaries.summarise(summaries.entropy_of, self)
+
+    def expect(self, f: Callable[[Array], ArrayLike]) -> Array:
+        """The mean of `f(X)`, by a fixed quadrature over the quantile, or a sum for a discrete law.
+
+        It is ±inf if the integral diverges, and NaN if it is undefined or converges too slowly to tell. A
+        kink or a jump in `f` costs accuracy: truncate the law there. Gradients reach what `f` closes over.
+
+        Args:
+            f: an elementwise JAX function of floats. It may broadcast its argument against arrays of its own,
+                and the result then has their shape broadcast with `batch_shape`.
+
+        Example:
+            >>> jaxinv.Normal().expect(jnp.cos)
+            Array(0.6065, dtype=float32)
+        """
+        return summaries.expect(self, f)
+
+    def interval(self, mass: ArrayLike) -> tuple[Array, Array]:
+        """The quantiles `(low, high)` that each leave a tail of `(1 - mass) / 2`.
+
+        Args:
+            mass: the probability between them, in [0, 1]. Outside that both are NaN.
+        """
+        tail = summaries.equal_tail(mass)
+        return self.icdf(tail), self.isf(tail)
+
+    def tail_mean(self, q: ArrayLike, upper: bool = True) -> Array:
+        """The mean of the quantile over the outer `q` of probability: the expected shortfall.
+
+        Args:
+            q: the probability, in [0, 1], and otherwise the result is NaN. At 0 it is an end of the support.
+            upper: whether to take the upper tail or the lower.
+
+        Example:
+            >>> jaxinv.Normal().tail_mean(0.025)
+            Array(2.338, dtype=float32)
+        """
+        return evaluate(summaries.tail_mean, self, q, upper=upper)
 
     @property
     def support(self) -> tuple[Array, Array]:

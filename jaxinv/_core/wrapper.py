@@ -2,10 +2,14 @@
 
 import numpy as np
 from jax import Array
+from jax.typing import ArrayLike
 
 from jaxinv._core.distribution import Distribution
+from jaxinv._core.nodes import Region
 from jaxinv._core.queries import log_prob_at, tail_at
+from jaxinv._core.summaries import Variance
 from jaxinv._core.support import Support
+from jaxinv._numerics.expectation import Nodes
 from jaxinv._numerics.tail import Side, Tail
 from jaxinv.sources import Uniforms
 
@@ -48,3 +52,21 @@ class Wrapper(Distribution):
 
     def _draw(self, uniforms: Uniforms, precision: np.dtype, dtype: np.dtype) -> Array:
         return self._wrapped._draw(uniforms, precision, dtype)
+
+    def _mean(self) -> ArrayLike:
+        return self._wrapped._mean()
+
+    def _variance(self) -> Variance:
+        return self._wrapped._variance()
+
+    def _entropy(self) -> ArrayLike:
+        return self._wrapped._entropy()
+
+    def _tail_indices(self) -> tuple[ArrayLike, ArrayLike]:
+        return self._wrapped._tail_indices()
+
+    def _kinks(self) -> Array | None:
+        return self._wrapped._kinks()
+
+    def _nodes(self, region: Region) -> list[Nodes]:
+        return self._wrapped._nodes(region)

@@ -65,3 +65,16 @@ def push_forward(function: Callable[..., Array], args: Any, moving: dict[int, Ar
 def with_value(x: Array, value: Array) -> Array:
     """`value`, with the derivatives of `x`."""
     return lax.stop_gradient(value) + jnp.where(jnp.isfinite(x), x - lax.stop_gradient(x), 0)
+
+
+@functools.partial(jax.custom_jvp, nondiff_argnums=(0,))
+def with_slopes_of(function: Callable[..., Array], value: Array, args: tuple[Any, ...]) -> Array:
+    """`value`, with the derivatives of `function(*args)`, which is traced only if they are asked for."""
+    return value
+
+
+@functools.partial(with_slopes_of.defjvp, symbolic_zeros=True)
+@standard_promotion()
+def _with_slopes_of_jvp(function: Callable[..., Array], primals: Any, tangents: Any) -> tuple[Array, Array]:
+    slope = push_forward(function, primals[1], moving_leaves(tangents[1]))[1]
+    return with_slopes_of(function, *primals), slope

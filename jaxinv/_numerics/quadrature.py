@@ -2,6 +2,7 @@
 
 import functools
 from decimal import Context, Decimal, localcontext
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import chebyshev, legendre
@@ -34,3 +35,25 @@ def clenshaw_curtis(intervals: int) -> np.ndarray:
     nodes = 2 * chebyshev_nodes(intervals) - 1
     basis = chebyshev.chebint(np.linalg.inv(chebyshev.chebvander(nodes, intervals)), lbnd=-1, scl=0.5)
     return chebyshev.chebvander(nodes, intervals + 1) @ basis * (nodes > -1)[:, None]
+
+
+class TanhSinh(NamedTuple):
+    """Half of Takahasi and Mori's rule, from the middle out: nodes `exp(-depth)`, weights `width` times that.
+
+    It runs on far past the last node that a float can hold, for a caller who extrapolates.
+    """
+
+    depth: np.ndarray
+    width: np.ndarray
+
+    def held(self, dtype: np.dtype) -> tuple[np.ndarray, np.ndarray]:
+        """The nodes that are normal floats, and their weights."""
+        nodes = np.exp(-self.depth[self.depth < -np.log(4 * float(np.finfo(dtype).tiny))])
+        return nodes.astype(dtype), (nodes * self.width[: len(nodes)]).astype(dtype)
+
+
+@functools.cache
+def tanh_sinh(step: float) -> TanhSinh:
+    t = np.arange(step / 2, 8.75, step)
+    logit = np.pi * np.sinh(t)
+    return TanhSinh(np.logaddexp(0, logit), step * np.pi * np.cosh(t) / (1 + np.exp(-logit)))

@@ -11,7 +11,7 @@ from jax import Array
 
 
 class _Program:
-    """`function(x, *args)` traced at a scalar `x`, with its arrays taken out as inputs.
+    """`function(x, *args)` traced at one shape of `x`, with its arrays taken out as inputs.
 
     Two traces are equal if one function gave them and they read the same, so new values of `args` find the
     kernels that the old ones compiled.
@@ -48,7 +48,10 @@ class UserFunction:
     program: _Program = field(metadata={"static": True})
 
     @classmethod
-    def trace(cls, function: Callable[..., Any], args: Sequence[Any], dtype: np.dtype) -> "UserFunction":
+    def trace(
+        cls, function: Callable[..., Any], args: Sequence[Any], dtype: np.dtype, shape: tuple[int, ...] = ()
+    ) -> "UserFunction":
+        """With a `shape`, the function takes the last axes of its argument all at once."""
         leaves, layout = jax.tree.flatten(tuple(args))
         fixed = [
             None if isinstance(leaf, float | Array | np.ndarray | np.floating) else leaf for leaf in leaves
@@ -57,7 +60,7 @@ class UserFunction:
         types = [
             jax.ShapeDtypeStruct(t.shape, t.dtype, weak_type=t.weak_type) for t in map(jax.typeof, arguments)
         ]
-        program = _Program(function, layout, fixed, [jax.ShapeDtypeStruct((), dtype), *types])
+        program = _Program(function, layout, fixed, [jax.ShapeDtypeStruct(shape, dtype), *types])
         return cls([_snapshot(value) for value in program.closed_over], arguments, program)
 
     def require_scalar(self, owner: str, name: str) -> "UserFunction":
@@ -78,7 +81,7 @@ class UserFunction:
             inputs = as_traced([x, *self.arguments], jaxpr.invars)
             return jax.core.eval_jaxpr(jaxpr, as_traced(self.closed_over, jaxpr.constvars), *inputs)[0]
 
-        for _ in range(x.ndim):
+        for _ in range(x.ndim - jaxpr.invars[0].aval.ndim):
             apply = jax.vmap(apply)
         return apply(x).astype(x.dtype)
 

@@ -1,0 +1,187 @@
+"""A law's moments, entropy and tail means: its closed forms if it has them, and quadrature if not."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import jax
+import jax.numpy as jnp
+from jax import Array, lax
+from jax.typing import ArrayLike
+
+from jaxinv._core.nodes import Region, nodes_of
+from jaxinv._core.pytree import cast, is_valid, marked
+from jaxinv._core.queries import log_prob_at, or_end, support_of, tail_at
+from jaxinv._numerics.elementary import divide, exp
+from jaxinv._numerics.expectation import Measure
+from jaxinv._numerics.precision import as_real, kernel, result_dtype, standard_promotion, working_dtype
+from jaxinv._numerics.sharding import batch_like, sharded
+from jaxinv._numerics.tail import Tail
+from jaxinv._numerics.user_function import UserFunction
+
+if TYPE_CHECKING:
+    from jaxinv._core.distribution import Distribution
+
+
+class Variance(NamedTuple):
+    """The variance `factor · scale²`. Kept apart, they give a deviation whose square is out of range."""
+
+    factor: Any
+    scale: Any = 1.0
+
+
+def excess(index: Array, order: float) -> Array:
+    """`index - order` where a tail of that index has a moment of that order, and a harmless 1 elsewhere."""
+    return jnp.where(index > order, index - order, 1)
+
+
+class summary:
+    """A read-only property that gives way to a law's own attribute of the same name."""
+
+    def __init__(self, method: Callable[[Any], Array]) -> None:
+        self.method = method
+        functools.update_wrapper(self, method)  # type: ignore[arg-type]
+
+    def __get__(self, law: Any, owner: Any = None) -> Array:
+        return self if law is None else self.method(law)  # type: ignore[return-value]
+
+
+@kernel("function")
+def summarise(function: Callable[..., Array], *laws: Distribution) -> Array:
+    """`function(*laws)` in working precision, in the shape of their batch, and NaN where one is invalid."""
+    shape, dtype = jnp.broadcast_shapes(*(law.batch_shape for law in laws)), result_dtype(laws)
+
+    def run(*laws: Distribution) -> Array:
+        laws = tuple(cast(law, working_dtype(dtype)) for law in laws)
+        valid = functools.reduce(jnp.logical_and, map(is_valid, laws))
+        return marked(jnp.broadcast_to(function(*laws), shape), valid, dtype)
+
+    return sharded(run, *laws, like=lambda: batch_like(laws, shape, shape))
+
+
+def whole_line(*laws: Distribution) -> Region:
+    """The region of an integral over all the mass of cast laws."""
+    shape = jnp.broadcast_shapes(*(law.batch_shape for law in laws))
+    return Region.everything(shape, working_dtype(result_dtype(laws)))
+
+
+def tail_indices_of(law: Distribution) -> tuple[Array, Array]:
+    lower, upper = law._tail_indices()
+    return jnp.asarray(lower), jnp.asarray(upper)
+
+
+def _unless_heavy(mean: ArrayLike, below: ArrayLike, above: ArrayLike) -> Array:
+    return jnp.where(below, jnp.where(above, jnp.nan, -jnp.inf), jnp.where(above, jnp.inf, mean))
+
+
+def mean_of(law: Distribution) -> Array:
+    lower, upper = tail_indices_of(law)
+    return _unless_heavy(law._mean(), lower <= 1, upper <= 1)
+
+
+def variance_of(law: Distribution) -> Variance:
+    (lower, upper), (factor, scale) = tail_indices_of(law), law._variance()
+    heavy = (lower <= 2) | (upper <= 2)
+    unbounded = jnp.where((lower <= 1) & (upper <= 1), jnp.nan, jnp.inf)
+    return Variance(jnp.where(heavy, unbounded, factor), jnp.where(heavy, 1, scale))
+
+
+def entropy_of(law: Distribution) -> Array:
+    return jnp.asarray(law._entropy())
+
+
+def variance(law: Distribution) -> Array:
+    factor, scale = variance_of(law)
+    return factor * scale * scale
+
+
+def deviation(law: Distribution) -> Array:
+    factor, scale = variance_of(law)
+    return jnp.where(factor == 0, 0, jnp.sqrt(jnp.where(factor == 0, 1, factor))) * jnp.abs(scale)
+
+
+def integrated_mean(law: Distribution) -> Array:
+    return Measure.of(nodes_of(law, whole_line(law))).mean(lambda x: x)
+
+
+def integrated_variance(law: Distribution) -> Variance:
+    measure = Measure.of(nodes_of(law, whole_line(law)))
+    mean = measure.mean(lambda x: x)
+    centre = jnp.where(jnp.isfinite(mean), mean, 0)
+    deviations = measure.shares * jnp.where(jnp.isfinite(measure.x), measure.x - centre, 0)
+    scale = lax.stop_gradient(jnp.abs(deviations).sum(0))
+    scale = jnp.where((scale > 0) & jnp.isfinite(mean), scale, 1)
+    # The second term undoes the rounding of the mean.
+    factor = measure.mean(lambda x: divide(x - centre, scale) ** 2) - divide(deviations.sum(0), scale) ** 2
+    return Variance(jnp.where(jnp.isfinite(mean), factor, jnp.abs(mean)), scale)
+
+
+def integrated_entropy(law: Distribution, cuts: Array | None = None) -> Array:
+    measure = Measure.of(nodes_of(law, whole_line(law).cut_at(cuts)))
+    return 0 - measure.mean(functools.partial(log_prob_at, law))
+
+
+def expect(law: Distribution, f: Callable[[Array], ArrayLike]) -> Array:
+    if not callable(f):
+        raise TypeError(f"expect: f must be a function, got {f!r}")
+    precision = working_dtype(result_dtype(law))
+    with standard_promotion():
+        traced = UserFunction.trace(f, (), precision, law.batch_shape)
+        shape = jnp.broadcast_shapes(law.batch_shape, traced.program.shape)
+        return _expect(
+            law, traced if shape == law.batch_shape else UserFunction.trace(f, (), precision, shape)
+        )
+
+
+@kernel()
+def _expect(law: Distribution, f: UserFunction) -> Array:
+    shape, dtype = jnp.broadcast_shapes(law.batch_shape, f.program.shape), result_dtype(law)
+
+    def run(law: Distribution, f: UserFunction) -> Array:
+        on_nodes = jax.vmap(lambda x: jnp.broadcast_to(f(x), shape))
+        law = cast(law, working_dtype(dtype))
+        measure = Measure.of(nodes_of(law, Region.everything(shape, working_dtype(dtype))))
+        return marked(measure.mean(on_nodes), is_valid(law), dtype)
+
+    return sharded(run, law, f, like=lambda: batch_like(law, law.batch_shape, shape))
+
+
+def equal_tail(mass: ArrayLike) -> Any:
+    """`(1 - mass) / 2`, or a level out of range. A host's number is subtracted there, with all its digits."""
+    mass = as_real(mass)
+    return _equal_tail(mass) if isinstance(mass, Array) else (1 - mass) / 2 - (mass < 0) * (1 - mass)
+
+
+@kernel()
+def _equal_tail(mass: Array) -> Array:
+    return jnp.where(mass < 0, -1, (1 - mass) / 2)
+
+
+def tail_mean(law: Distribution, q: Array, upper: bool) -> Array:
+    """Rockafellar and Uryasev's `x + E[(X - x)⁺] / q` at the quantile `x`, which splits an atom there."""
+    support, inside = support_of(law), (q > 0) & (q <= 1)
+    level = Tail.of(jnp.where(inside, q, 0.25), upper)
+    edge = or_end(law, law._quantile, level)
+    infinity = jnp.full_like(q, jnp.inf)
+    region = Region(edge, infinity) if upper else Region(-infinity, edge)
+    taken = tail_at(law, edge, before=upper)
+    edge_or_0 = jnp.where(jnp.isfinite(edge), edge, 0)
+    # Past the median the quantile may be far from the result, and is no place to measure from.
+    outer = level.upper == upper
+    origin = jnp.where(outer, edge_or_0, 0)
+    rounding = 4 * jnp.finfo(q.dtype).eps * jnp.abs(origin) * support.has_atoms
+
+    def distance(x: Array) -> Array:
+        return jnp.where(jnp.abs(x - origin) < rounding, 0, x - origin)
+
+    mean = Measure.of(nodes_of(law, region)).mean(distance)
+    ratio = exp(taken.log_probability(upper) - level.log_probability(upper))
+    surplus = divide(level.probability(not upper) - taken.probability(not upper), level.probability(upper))
+    value = origin + jnp.where(jnp.isfinite(mean), mean, 0) * ratio - (edge_or_0 - origin) * surplus
+    value = jnp.where(jnp.isfinite(mean), value, mean)
+    value = jnp.where(jnp.isinf(edge) & outer, edge, value)
+    below, above = (index <= 1 for index in tail_indices_of(law))
+    value = _unless_heavy(value, below & ((q == 1) | (not upper)), above & ((q == 1) | upper))
+    return jnp.where(inside, value, jnp.where(q == 0, support.ends()[upper], jnp.nan))
