@@ -15,7 +15,7 @@ from jaxinv._core.evaluation import density, ends, evaluate, inverse, probabilit
 from jaxinv._core.nodes import Region, default_nodes
 from jaxinv._core.pytree import Parametrised
 from jaxinv._core.queries import hull_by_quantile, or_end
-from jaxinv._core.sampling import as_shape, compiled_draw, draw
+from jaxinv._core.sampling import as_shape, compiled_draw, draw, requested
 from jaxinv._core.solver import solve_quantile
 from jaxinv._core.summaries import Variance, summary
 from jaxinv._core.support import Support, point_between
@@ -148,7 +148,8 @@ class Distribution(Parametrised):
             dtype: the type of the draws, by default the law's `dtype`. A continuous law needs a float type.
             source: where the uniforms come from: see `jaxinv.sources`.
         """
-        return compiled_draw(draw, self, typed_key(key), as_shape(sample_shape), dtype, source, leading=True)
+        key, shape = typed_key(key), as_shape(sample_shape)
+        return compiled_draw(draw, self, key, shape, requested(dtype), source, leading=True)
 
     def cdf(self, x: ArrayLike) -> Array:
         """`P(X ≤ x)`: 0 below the support and 1 above it."""

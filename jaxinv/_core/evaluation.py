@@ -12,7 +12,8 @@ from jax.typing import ArrayLike
 
 from jaxinv._core.pytree import cast, is_valid, marked
 from jaxinv._core.queries import inverse_at, log_prob_at, support_of, tail_at
-from jaxinv._numerics.precision import as_real, kernel, result_dtype, working_dtype
+from jaxinv._numerics.intake import as_real
+from jaxinv._numerics.precision import kernel, result_dtype, working_dtype
 from jaxinv._numerics.sharding import batch_like, sharded
 
 if TYPE_CHECKING:

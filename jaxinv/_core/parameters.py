@@ -1,6 +1,9 @@
 """Declared parameters and their domains."""
 
 import math
+import struct
+from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -8,12 +11,28 @@ import jax
 import numpy as np
 from jax import Array
 
+from jaxinv._numerics.intake import NEEDS_X64, has_x64
 from jaxinv._numerics.integers import at_most
+
+_SINGLE = struct.Struct("f")
 
 
 @dataclass(frozen=True)
 class Domain:
-    """An interval of allowed values. `rule` completes the sentence "x must be ..."."""
+    """An interval of allowed values.
+
+    Args:
+        rule: completes the sentence "x must be ...", in an error.
+        low: the lower end.
+        high: the upper end.
+        includes_low: whether `low` itself is allowed.
+        includes_high: whether `high` itself is allowed.
+        whole: whether only whole numbers are.
+
+    Example:
+        >>> jaxinv.extend.Domain("above 1", low=1).contains(0.5)
+        False
+    """
 
     rule: str
     low: float = -math.inf
@@ -44,8 +63,19 @@ UPPER_BOUND = Domain("a number above -inf", includes_high=True)
 class Parameter:
     """Declares, in a law's class body, a parameter that broadcasts into the batch shape.
 
-    `event_ndim` counts trailing axes that belong to one law, such as a table's classes. An `exact`
-    parameter keeps its own type, so that integers are not rounded to floats.
+    A class with no `__init__` of its own takes its parameters in the order in which it declares them.
+
+    Args:
+        domain: the values allowed.
+        event_ndim: how many trailing axes belong to one law, as a table's classes do.
+        default: the value if none is given.
+        exact: whether it keeps its own type, so that integers are not rounded to floats.
+
+    Example:
+        >>> class Law(jaxinv.Distribution):
+        ...     scale = jaxinv.extend.Parameter(jaxinv.extend.POSITIVE, default=1.0)
+        >>> Law()
+        Law(scale=1.0)
     """
 
     def __init__(
@@ -59,7 +89,18 @@ class Parameter:
 
 
 class Relation(NamedTuple):
-    """A rule among parameters. `holds` has a law's batch shape, or broadcasts to it."""
+    """A rule among parameters, which a law's `_relations` yields.
+
+    Args:
+        holds: whether the rule is kept. It has the law's batch shape, or broadcasts to it.
+        rule: a sentence for the error.
+        values: what the error shows, by name.
+
+    Example:
+        >>> low, high = 0.0, 1.0
+        >>> jaxinv.extend.Relation(low < high, "low must be below high", {"low": low, "high": high}).holds
+        True
+    """
 
     holds: Any
     rule: str
@@ -77,16 +118,39 @@ def moderate_ratio(**pair: Any) -> Relation:
 
 def concrete(x: Any) -> Any:
     """A value as the kernels will see it, on the host, or None if it cannot be read now."""
-    if isinstance(x, jax.core.Tracer) or (isinstance(x, Array) and not x.is_fully_addressable):
-        return None
     if type(x) is float and (x == 0 or 1e-37 < abs(x) < 1e38):
-        return x
-    array = np.asarray(x)
+        return x if has_x64() else _SINGLE.unpack(_SINGLE.pack(x))[0]
+    if not is_concrete(x):
+        return None
+    array = to_host(x)
     if array.dtype.kind in "biu":
         return array
     with np.errstate(over="ignore"):
         array = array.astype(jax.dtypes.canonicalize_dtype(float) if array.itemsize == 8 else np.float32)
     return np.where(np.abs(array) < np.finfo(array.dtype).tiny, 0, array)
+
+
+def to_host(x: Any) -> np.ndarray:
+    """Reading a parameter to check it is our doing, and should not trip the user's transfer guard."""
+    if jax.config.jax_transfer_guard_device_to_host in (None, "allow"):  # type: ignore[attr-defined]
+        return np.asarray(x)
+    with jax.transfer_guard_device_to_host("allow"):
+        return np.asarray(x)
+
+
+def check_rounded(check_values: Callable[[dict[str, Any]], None], given: dict[str, Any]) -> None:
+    """Check values as the kernels will see them, and say so if it is rounding that breaks a rule."""
+    values = {name: concrete(x) for name, x in given.items()}
+    # Python floats raise no NumPy warning, and an eager call would feel the cost of silencing it.
+    plain = all(type(value) is float for value in values.values())
+    with nullcontext() if plain else np.errstate(all="ignore"):
+        try:
+            return check_values(values)
+        except ValueError as error:
+            fault = str(error)
+        check_values({n: x if x is None else np.asarray(to_host(given[n]), float) for n, x in values.items()})
+    advice = "rescale" if has_x64() else f"shift or rescale, or {NEEDS_X64}"
+    raise ValueError(f"{fault} once rounded to {'float64' if has_x64() else 'float32'}: {advice}")
 
 
 def require(owner: str, relation: Relation) -> None:
@@ -98,11 +162,12 @@ def require(owner: str, relation: Relation) -> None:
 
     def element(value: Any) -> Any:
         value = np.asarray(value)
-        return np.broadcast_to(value, shape + value.shape[len(shape) :])[index]
+        value = np.broadcast_to(value, shape + value.shape[len(shape) :])[index]
+        return np.array2string(value, threshold=8) if value.ndim else value
 
     got = ", ".join(f"{name}={element(value)!s}" for name, value in relation.values.items())
     where = f" at index {index}" if index else ""
-    raise ValueError(f"{owner}: {relation.rule}, got {got}{where}")
+    raise ValueError(f"{owner}: {relation.rule}{', got ' if got else ''}{got}{where}")
 
 
 def is_concrete(tree: Any) -> bool:
@@ -115,12 +180,29 @@ def is_concrete(tree: Any) -> bool:
 
 def check(owner: str, name: str, value: Any, domain: Domain) -> None:
     """Raise if a value that can be read now is outside its domain."""
-    if value is not None and (value := concrete(value)) is not None:
-        with np.errstate(invalid="ignore"):
-            require(owner, Relation(domain.contains(value), f"{name} must be {domain.rule}", {name: value}))
+    if is_concrete(value):
+        rule = f"{name} must be {domain.rule}"
+        check_rounded(
+            lambda values: require(owner, Relation(domain.contains(values[name]), rule, values)),
+            {name: value},
+        )
+
+
+def check_apart(owner: str, **pair: Any) -> None:
+    """Raise if two ends that may be equal differ only until they are rounded."""
+    low, high = pair.values()
+    if not (isinstance(low, Array) or isinstance(high, Array) or has_x64()):
+        merged = (concrete(low) == concrete(high)) & (low != high)
+        if merged is not False:
+            rule = f"{' and '.join(pair)} must differ in float32: shift them, or {NEEDS_X64}"
+            require(owner, Relation(np.logical_not(merged), rule, pair))
 
 
 def in_order(rule: str, /, **pair: Any) -> Relation:
     """That one number is at most another. Integers are compared exactly, whatever their types."""
-    low, high = map(concrete, pair.values())
-    return Relation(at_most(*pair.values()) if low is None or high is None else low <= high, rule, pair)
+    low, high = pair.values()
+    if isinstance(low, Array) or isinstance(high, Array):
+        if not is_concrete((low, high)):
+            return Relation(at_most(low, high), rule, pair)
+        low, high = to_host(low), to_host(high)
+    return Relation(low <= high, rule, pair)

@@ -2,7 +2,6 @@
 
 import inspect
 from collections.abc import Iterable
-from contextlib import nullcontext
 from functools import partial
 from typing import Any, ClassVar, Self, TypeVar
 
@@ -12,9 +11,9 @@ import numpy as np
 from jax import Array
 from jax.typing import ArrayLike
 
-from jaxinv._core.parameters import Parameter, Relation, concrete, require
-from jaxinv._numerics.integers import as_number
-from jaxinv._numerics.precision import as_real, is_float
+from jaxinv._core.parameters import Parameter, Relation, check_rounded, concrete, require
+from jaxinv._numerics.intake import as_number, as_real
+from jaxinv._numerics.precision import is_float, nan_unless, working_dtype
 from jaxinv.sources.uniforms import Shape
 
 P = TypeVar("P", bound="Parametrised")
@@ -42,8 +41,8 @@ class Parametrised:
         if values:  # They are in the signature for type checkers, which cannot see `_constructor`.
             raise TypeError(f"{type(self).__name__} declares no parameters")
         for name, value in attributes.items():
-            if parameter := self._declared.get(name):
-                value = as_number(value) if parameter.exact else as_real(value)
+            if type(value) is not float and (parameter := self._declared.get(name)):
+                value = (as_number if parameter.exact else as_real)(value, f"{type(self).__name__}: {name}")
             vars(self)[name] = value
         _check(self)
 
@@ -60,8 +59,8 @@ class Parametrised:
         if len(distinct) <= 1:
             return distinct.pop() if distinct else ()
         try:
-            return np.broadcast_shapes(*distinct)
-        except ValueError:
+            return jnp.broadcast_shapes(*distinct)
+        except (TypeError, ValueError):
             raise ValueError(f"{type(self).__name__}: parameter shapes {shapes} do not broadcast") from None
 
     def _relations(self) -> Iterable[Relation]:
@@ -139,7 +138,8 @@ def marked(result: Array, valid: Array, dtype: np.dtype) -> Array:
     if not jnp.issubdtype(dtype, jnp.floating):
         return jnp.where(valid, result.astype(dtype), np.array(-1).astype(dtype))
     # A product, not a selection, so that the gradient is NaN as well and not a plausible 0.
-    return result.astype(dtype) * jnp.where(valid, 1, jnp.nan).astype(dtype)
+    precision = working_dtype(dtype)
+    return (result.astype(precision) * nan_unless(valid, precision)).astype(dtype)
 
 
 def _constructor(cls: type[Parametrised]) -> Any:
@@ -161,19 +161,20 @@ def _constructor(cls: type[Parametrised]) -> Any:
 
 def _check(law: Parametrised) -> None:
     """Raise if a parameter that can be read now breaks a rule."""
-    owner = type(law).__name__
     law.batch_shape  # noqa: B018  (raises unless the shapes broadcast)
-    values = {name: concrete(vars(law)[name]) for name in law._declared}
-    # Python floats raise no NumPy warning, and an eager call would feel the cost of silencing it.
-    plain = all(type(value) is float for value in values.values())
-    with nullcontext() if plain else np.errstate(all="ignore"):
-        for name, value in values.items():
-            domain = law._declared[name].domain
-            if value is not None and (holds := domain.contains(value)) is not True:
-                require(owner, Relation(holds, f"{name} must be {domain.rule}", {name: value}))
-        if all(value is not None for value in values.values()):
-            for relation in (law if plain else replace(law, **values))._relations():
-                require(owner, relation)
+    given = {name: vars(law)[name] for name in law._declared}
+    check_rounded(partial(_check_values, law), given)
+
+
+def _check_values(law: Parametrised, values: dict[str, Any]) -> None:
+    owner = type(law).__name__
+    for name, value in values.items():
+        domain = law._declared[name].domain
+        if value is not None and (holds := domain.contains(value)) is not True:
+            require(owner, Relation(holds, f"{name} must be {domain.rule}", {name: value}))
+    if type(law)._relations is not Parametrised._relations and all(x is not None for x in values.values()):
+        for relation in replace(law, **values)._relations():
+            require(owner, relation)
 
 
 def _flatten(law: Parametrised) -> tuple[list[Any], Any]:

@@ -13,7 +13,7 @@ from jax import Array
 from jax.typing import DTypeLike
 
 from jaxinv._core.pytree import cast, is_valid, marked
-from jaxinv._numerics.precision import kernel, result_dtype, working_dtype
+from jaxinv._numerics.precision import is_known, kernel, result_dtype, working_dtype
 from jaxinv._numerics.sharding import OutSharding, batch_like, sharded
 from jaxinv.sources import Source, Uniforms
 from jaxinv.sources.uniforms import Shape
@@ -25,7 +25,18 @@ ShapeLike = int | Sequence[int]
 
 
 def as_shape(shape: ShapeLike) -> Shape:
-    return tuple(map(operator.index, shape if np.iterable(shape) else (shape,)))  # type: ignore[arg-type]
+    sizes: Any = shape if np.iterable(shape) else (shape,)
+    return tuple(n if type(n) is int or not is_known(n) else operator.index(n) for n in sizes)
+
+
+def requested(dtype: DTypeLike | None) -> DTypeLike | None:
+    """`dtype` as JAX will have it, with JAX's own warning if it needs x64 and that is off."""
+    if dtype is None or dtype is float or dtype is int:
+        return dtype
+    available = jax.dtypes.canonicalize_dtype(dtype)
+    if available != np.dtype(dtype):
+        jax.eval_shape(lambda: jnp.zeros((), dtype))
+    return available
 
 
 def full_shape(shape: ShapeLike | None, batch_shape: Shape) -> Shape:

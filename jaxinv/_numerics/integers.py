@@ -1,7 +1,5 @@
 """Whole numbers on their way into a law and out of it: exact where they fit, and never wrapped."""
 
-from typing import Any
-
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -9,24 +7,12 @@ from jax import Array
 from jax.typing import ArrayLike
 
 from jaxinv._numerics.pairs import two_sum
-from jaxinv._numerics.precision import as_real, is_float
+from jaxinv._numerics.precision import is_float
 from jaxinv._numerics.wide import Wide
 
 
 def default_int() -> np.dtype:
     return np.dtype(jax.dtypes.canonicalize_dtype(int))
-
-
-def as_number(value: Any) -> Any:
-    """Like `as_real`, but integers stay integers if JAX has a type that holds them all."""
-    if any(isinstance(leaf, Array) for leaf in jax.tree.leaves(value)):
-        return jnp.asarray(value)
-    array = np.asarray(value)
-    if array.dtype.kind in "biu":
-        for dtype in map(jax.dtypes.canonicalize_dtype, (array.dtype, np.uint64)):
-            if np.all(array.astype(dtype) == array):
-                return array.astype(dtype)
-    return as_real(value)
 
 
 def saturate(x: Array, dtype: np.dtype) -> Array:
@@ -55,15 +41,6 @@ def whole_sum(base: Array, offset: Array, dtype: np.dtype) -> Array:
     return saturate(saturate(total, unsigned) + error.astype(signed).astype(unsigned), dtype)
 
 
-def keep_digits(value: Any) -> Any:
-    """`value`, as an integer array that `as_real` leaves alone if float32 would round it."""
-    if isinstance(value, Array) or type(value) is float or (type(value) is int and value <= 2**24):
-        return value
-    number = as_number(value)
-    is_long = isinstance(number, np.ndarray) and number.dtype.kind in "iu" and np.any(number > 2**24)
-    return jnp.asarray(number) if is_long else value
-
-
 def rounding_error(integer: Array, rounded: Array) -> Array:
     """`integer - rounded` as a float, for a non-negative integer and the float nearest to it."""
     half = (rounded / 2).astype(integer.dtype)  # The whole may have rounded up and out of range.
@@ -88,8 +65,7 @@ def from_wide(value: Wide, negative: Array, dtype: np.dtype) -> Array:
     """The way back, saturating."""
     size = _negated(negative, value)
     if not jnp.issubdtype(dtype, jnp.integer):
-        wider = jnp.promote_types(dtype, np.float32)
-        magnitude = size.high.astype(wider) * 2.0**32 + size.low.astype(wider)
+        magnitude = size.to_float(jnp.promote_types(dtype, np.float32))
         return jnp.where(negative, -magnitude, magnitude).astype(dtype)
     signed = np.dtype(f"int{max(32, 8 * dtype.itemsize)}")
     if dtype.itemsize == 8:

@@ -1,6 +1,8 @@
 """Which float type a computation runs in, and the wrapper that compiles it."""
 
 import functools
+import inspect
+import itertools
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar, cast
@@ -10,6 +12,8 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 from jax.typing import DTypeLike
+
+from jaxinv._numerics.intake import as_real
 
 Values = Any
 """A NumPy array on the host, and a JAX array under a trace."""
@@ -21,24 +25,6 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 def by_precision(x: Array, single: T, double: T) -> T:
     """Choose a term count or a table of coefficients to suit the type of `x`."""
     return double if x.dtype == np.float64 else single
-
-
-def as_real(value: Any) -> Any:
-    """Turn a number, list, array or pandas column into something `jit` takes.
-
-    Python numbers stay Python numbers: they are free to make and leave the precision to other inputs.
-    """
-    if isinstance(value, Array) or type(value) is float:
-        return value
-    if type(value) in (int, bool):
-        return float(value)
-    if isinstance(value, list | tuple) and any(isinstance(leaf, Array) for leaf in jax.tree.leaves(value)):
-        return jnp.asarray(value)
-    array = np.asarray(value)
-    if array.dtype.kind not in "biuf" and not jnp.issubdtype(array.dtype, jnp.floating):
-        raise TypeError(f"expected real numbers, got {value!r}")
-    # Integers become floats here, since int64 would wrap on its way to int32 with x64 off.
-    return array.copy() if jnp.issubdtype(array.dtype, jnp.floating) else array.astype(float)
 
 
 def is_float(x: Any) -> bool:
@@ -67,9 +53,38 @@ def kernel(*static_argnames: str) -> Callable[[Function], Function]:
     """Compile a function once for each signature, under standard promotion."""
 
     def decorate(function: Function) -> Function:
-        return cast(Function, jax.jit(standard_promotion()(function), static_argnames=static_argnames))
+        compiled = jax.jit(standard_promotion()(function), static_argnames=static_argnames)
+        is_static = [name in static_argnames for name in inspect.signature(function).parameters]
+
+        @functools.wraps(function)
+        def call(*args: Any, **kwargs: Any) -> Any:
+            if jax.config.jax_transfer_guard_host_to_device not in (None, "allow"):  # type: ignore[attr-defined]
+                flags = itertools.chain(is_static, itertools.repeat(False))
+                args = tuple(
+                    x if fixed else jax.tree.map(_scalar_to_device, x) for x, fixed in zip(args, flags)
+                )
+            return compiled(*args, **kwargs)
+
+        return cast(Function, call)
 
     return decorate
+
+
+def _scalar_to_device(leaf: Any) -> Any:
+    """A transfer guard is there for the user's arrays, and should not trip on a default such as `scale=1`."""
+    with jax.transfer_guard_host_to_device("allow"):
+        return leaf if isinstance(leaf, Array) or np.ndim(leaf) else jax.device_put(leaf)
+
+
+def nan_unless(valid: Array, dtype: DTypeLike) -> Array:
+    """1 where `valid` and NaN elsewhere. It is made of bits, so `jax_debug_nans` sees no unused NaN."""
+    one, nan = np.array([1, np.nan], dtype).view(f"int{8 * np.dtype(dtype).itemsize}")
+    return jax.lax.bitcast_convert_type(jnp.where(valid, one, nan), dtype)
+
+
+def is_known(*sizes: Any) -> bool:
+    """Whether sizes are numbers, and not the symbols of `jax.export`."""
+    return not any(map(jax.export.is_symbolic_dim, sizes))
 
 
 def array_function(function: Callable[..., Array]) -> Callable[..., Array]:
@@ -82,8 +97,15 @@ def array_function(function: Callable[..., Array]) -> Callable[..., Array]:
         args, kwargs = jax.tree.map(lambda x: jnp.asarray(x, working_dtype(dtype)), (args, kwargs))
         return function(*args, **kwargs).astype(dtype)
 
+    names = list(inspect.signature(function).parameters)
+
     @functools.wraps(function)
     def published(*args: Any, **kwargs: Any) -> Array:
-        return compiled(*map(as_real, args), **{name: as_real(x) for name, x in kwargs.items()})
+        named = {name: as_real(x, f"{function.__name__}: {name}") for name, x in kwargs.items()}
+        return compiled(
+            *(as_real(x, f"{function.__name__}: {name}") for x, name in zip(args, names)),
+            *args[len(names) :],
+            **named,
+        )
 
     return published

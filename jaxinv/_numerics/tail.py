@@ -16,10 +16,19 @@ Side = Array | bool
 
 
 class Tail(NamedTuple):
-    """The probability `p ≤ ½` of lying above (`upper`) or at and below some point.
+    """A probability held as its smaller tail, so that neither end of a law loses digits.
 
-    `known_log` is `log p` where `p` may have underflowed. It is None where `p` says it all, which lets a
-    draw skip a logarithm. The three fields broadcast against each other.
+    The three fields broadcast against each other.
+
+    Args:
+        p: the probability, at most ½, of lying above some point or else at and below it.
+        upper: whether `p` is the probability above.
+        known_log: `log p`, where `p` may have underflowed. It is None where `p` says it all, which lets a
+            draw skip a logarithm.
+
+    Example:
+        >>> jaxinv.extend.Tail.of_log(jnp.float32(-1000), upper=True).logsf
+        Array(-1000., dtype=float32)
     """
 
     p: Array

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
+import jax
 import jax.numpy as jnp
 import numpy as np
-from jax import Array
+from jax import Array, lax
+from jax.typing import DTypeLike
 
 
 class Wide(NamedTuple):
@@ -29,6 +31,9 @@ class Wide(NamedTuple):
     @classmethod
     def where(cls, condition: Array, a: Wide, b: Wide) -> Wide:
         return cls(jnp.where(condition, a.high, b.high), jnp.where(condition, a.low, b.low))
+
+    def to_float(self, dtype: DTypeLike) -> Array:
+        return self.high.astype(dtype) * 2.0**32 + self.low.astype(dtype)
 
     def to_unsigned(self, dtype: np.dtype) -> Array:
         return (self.high.astype(dtype) << 32) | self.low.astype(dtype) if dtype == np.uint64 else self.low
@@ -55,10 +60,26 @@ class Wide(NamedTuple):
         """`⌊whole · self / 2^64⌋`."""
         return self.times(whole)[0]
 
+    def rough_share_of(self, whole: Wide) -> Wide:
+        """`share_of`, short by under 2^18, for a quarter of the work. It rises with `self`."""
+        cross = [Wide.of_unsigned((a >> 16) * (b >> 16)) for a, b in zip(self, whole[::-1])]
+        return _product(self.high, whole.high).plus(cross[0]).plus(cross[1])
+
     def cumsum(self) -> Wide:
         """Exact running sums along the last axis."""
-        low = jnp.cumsum(self.low, -1, np.uint32)
-        return Wide(jnp.cumsum(self.high + (low < self.low), -1, np.uint32), low)
+
+        def in_turn(terms: Wide) -> Wide:
+            # A CPU runs this loop five times faster than its `cumsum`.
+            terms = jax.tree.map(lambda word: jnp.moveaxis(word, -1, 0), terms)
+            zero = jax.tree.map(lambda word: word[0] * 0, terms)
+            sums = lax.scan(lambda total, term: (total.plus(term),) * 2, zero, terms)[1]
+            return jax.tree.map(lambda word: jnp.moveaxis(word, 0, -1), sums)
+
+        def in_parallel(terms: Wide) -> Wide:
+            low = jnp.cumsum(terms.low, -1, np.uint32)
+            return Wide(jnp.cumsum(terms.high + (low < terms.low), -1, np.uint32), low)
+
+        return lax.platform_dependent(self, cpu=in_turn, default=in_parallel)
 
 
 def _product(x: Array, y: Array) -> Wide:

@@ -59,7 +59,7 @@ class ClassTable(NamedTuple):
     def search(self, level: Tail) -> Array:
         """The first class with weight at which the CDF reaches `level`."""
         table, level = lax.stop_gradient((self, level))
-        shape = np.broadcast_shapes(self.valid.shape, level.p.shape, jnp.shape(level.upper))
+        shape = jnp.broadcast_shapes(self.valid.shape, level.p.shape, jnp.shape(level.upper))
         index = first_true(lambda k: reaches(table.tail(k.astype(np.int32)), level), self.size, shape)
         return jnp.clip(index.astype(np.int32), self.first, self.last)
 

@@ -7,7 +7,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from jaxinv._numerics.precision import by_precision
+from jaxinv._numerics.precision import by_precision, is_known
 from jaxinv._numerics.tail import Tail
 from jaxinv._tables.search import guided_search
 
@@ -16,7 +16,9 @@ _DRAWS_PER_ENTRY = 16
 
 
 def repays_a_list(draws: int, batch_shape: tuple[int, ...]) -> bool:
-    return draws >= _DRAWS_PER_ENTRY * _SIZE * max(1, math.prod(batch_shape))
+    return is_known(draws, *batch_shape) and draws >= _DRAWS_PER_ENTRY * _SIZE * max(
+        1, math.prod(batch_shape)
+    )
 
 
 def list_counts(

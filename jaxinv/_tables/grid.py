@@ -15,7 +15,7 @@ import numpy as np
 from jax import Array, lax
 
 from jaxinv._numerics.fusion import opaque
-from jaxinv._numerics.precision import by_precision
+from jaxinv._numerics.precision import by_precision, is_known
 from jaxinv._numerics.tail import Tail
 
 _PIECE_BITS = 4
@@ -53,7 +53,7 @@ class Grid(NamedTuple):
     def affordable(self, draws: int) -> "Grid | None":
         """This grid, or the same without valleys, if so many draws repay it."""
         cost = _DRAWS_PER_NODE * 2 * self.pieces * (self.degree + 2) * math.prod(self.batch_shape)
-        if not 0 < cost <= draws:
+        if not (is_known(cost, draws) and 0 < cost <= draws):
             return None
         return self if cost * (1 + self.valleys) <= draws else self._replace(valleys=0)
 

@@ -1,6 +1,12 @@
-"""Searching and indexing tables along their last axis. A batch of tables is never copied for each query."""
+"""Searching sorted tables along their last axis. A batch of tables is never copied for each query.
 
+`count_up_to` is `jnp.searchsorted`, and the reference for the rest. Each search of our own stands where
+`benchmarks/work_searches.py` shows it at least 1.3 times faster, or where the keys are wider than any dtype.
+"""
+
+import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import jax
@@ -8,18 +14,34 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-_SHORT_TABLE = 16
+from jaxinv._numerics.branching import when_all
+from jaxinv._numerics.precision import is_known
+
+_SHORT_TABLE = 32
+_MANY_QUERIES = 512
+_QUERIES_TO_REPAY_A_GUIDE = 64  # For each entry.
 
 
-def pick(tables: Any, index: Array) -> Any:
-    """`table[..., index]` for each table of a pytree. Its leading axes broadcast against `index`."""
+def count_up_to(table: Array, x: Array) -> Array:
+    """How many entries of a sorted table are at most `x`."""
+    is_long = is_known(table.shape[-1]) and table.shape[-1] > _SHORT_TABLE
+    search = partial(jnp.searchsorted, side="right", method="scan" if is_long else "compare_all")
+    return jnp.vectorize(search, signature="(n),()->()")(*lax.stop_gradient((table.astype(x.dtype), x)))
 
-    def entry(table: Array) -> Array:
-        ndim = max(table.ndim, index.ndim + 1)
-        table, at = (lax.expand_dims(x, range(ndim - x.ndim)) for x in (table, index[..., None]))
-        return jnp.take_along_axis(table, at.astype(np.uint32), -1, mode="promise_in_bounds")[..., 0]
 
-    return jax.tree.map(entry, tables)
+def first_above(table: Array, x: Array) -> Array:
+    """The first uint32 index of a sorted table with an entry above `x`, or the last."""
+    size, shape = table.shape[-1], jnp.broadcast_shapes(table.shape[:-1], x.shape)
+    if not is_known(size, *shape) or size <= _SHORT_TABLE or math.prod(shape) < _MANY_QUERIES:
+        return jnp.minimum(count_up_to(table, x), size - 1).astype(np.uint32)
+
+    def bisect(x: Array) -> Array:
+        return first_true(lambda k: pick(table, k) > x, size, shape)
+
+    if table.dtype != np.uint32 or math.prod(shape) < _QUERIES_TO_REPAY_A_GUIDE * table.size or size > 2**24:
+        return bisect(x)
+    search, is_right = guided_search(table, 0, 2**32 - 1, span=8)
+    return when_all(is_right, search, bisect, x)
 
 
 def first_true(
@@ -27,6 +49,7 @@ def first_true(
 ) -> Array:
     """The first uint32 index below `size` at which a rising predicate holds, or the last, by bisection.
 
+    It carries one index where `jnp.searchsorted` carries two.
     Unroll only a predicate that reads one table once. XLA repeats the steps of a longer one many times.
     """
     strides = []
@@ -47,18 +70,6 @@ def first_true(
     return lax.scan(step, index, np.array(strides[inline:], np.uint32))[0] if strides[inline:] else index
 
 
-def first_above(table: Array, x: Array) -> Array:
-    """The first index of a sorted table with an entry above `x`, or the last. Made for many queries.
-
-    It does the work of `jnp.searchsorted` in a third of the time, by carrying one index and not two.
-    """
-    size = table.shape[-1]
-    shape = np.broadcast_shapes(table.shape[:-1], x.shape)
-    if size <= _SHORT_TABLE:
-        return sum((table[..., k] <= x for k in range(size - 1)), jnp.zeros(shape, np.uint32))
-    return first_true(lambda k: pick(table, k) > x, size, shape, unroll=size <= 2**12)
-
-
 def guided_search(table: Array, low: int, high: int, span: int) -> tuple[Callable[[Array], Array], Array]:
     """`first_above` for integers in `[low, high]`, and for which tables of a batch it is right.
 
@@ -68,7 +79,9 @@ def guided_search(table: Array, low: int, high: int, span: int) -> tuple[Callabl
     shift = (high - low - 1).bit_length() - (size - 1).bit_length() - 2
     buckets = jnp.arange(((high - low) >> shift) + 1, dtype=integer)
     edges = jnp.append(integer(low) + (buckets << shift), integer(high))
-    guide = jnp.moveaxis(first_above(table, lax.expand_dims(edges, range(1, table.ndim))), 0, -1)
+    edges = lax.expand_dims(edges, range(1, table.ndim))
+    shape = jnp.broadcast_shapes(table.shape[:-1], edges.shape)
+    guide = jnp.moveaxis(first_true(lambda k: pick(table, k) > edges, size, shape), 0, -1)
     last = np.uint32(size - 1)
 
     def search(x: Array) -> Array:
@@ -82,18 +95,12 @@ def guided_search(table: Array, low: int, high: int, span: int) -> tuple[Callabl
     return search, jnp.all(jnp.diff(guide) < span, -1)
 
 
-def first_above_word(table: Array, word: Array) -> Array:
-    """`first_above` for uint32 words, many more of them than entries."""
-    if not 4 * _SHORT_TABLE < table.shape[-1] <= 2**24:
-        return first_above(table, word)
-    search, is_right = guided_search(table, 0, 2**32 - 1, span=8)
-    return lax.cond(jnp.all(is_right), search, lambda word: first_above(table, word), word)
+def pick(tables: Any, index: Array) -> Any:
+    """`table[..., index]` for each table of a pytree. Its leading axes broadcast against `index`."""
 
+    def entry(table: Array) -> Array:
+        ndim = max(table.ndim, index.ndim + 1)
+        table, at = (lax.expand_dims(x, range(ndim - x.ndim)) for x in (table, index[..., None]))
+        return jnp.take_along_axis(table, at.astype(np.uint32), -1, mode="promise_in_bounds")[..., 0]
 
-def count_up_to(table: Array, x: Array) -> Array:
-    """How many entries of a sorted table are at most `x`."""
-    method = "compare_all" if table.shape[-1] <= _SHORT_TABLE else "scan"
-    search = jnp.vectorize(
-        lambda row, x: jnp.searchsorted(row, x, side="right", method=method), signature="(n),()->()"
-    )
-    return search(*lax.stop_gradient((table.astype(x.dtype), x)))
+    return jax.tree.map(entry, tables)

@@ -6,8 +6,8 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from jaxinv._numerics.elementary import binade, divide, log_ratio
-from jaxinv._numerics.precision import result_dtype, working_dtype
+from jaxinv._numerics.elementary import binade, log_ratio
+from jaxinv._numerics.precision import by_precision, result_dtype, working_dtype
 
 
 class Weights(NamedTuple):
@@ -21,11 +21,37 @@ class Weights(NamedTuple):
     def of(cls, values: Array, are_logits: bool = False) -> "Weights":
         values = jnp.asarray(values, working_dtype(result_dtype(values)))
         largest = lax.stop_gradient(values.max(-1, keepdims=True))
-        if are_logits:
-            linear = jnp.exp(values - largest)
-            # The sum has the last word, since a CPU's vectorised maximum can drop a NaN.
-            return cls(linear, values - largest, jnp.isfinite(linear.sum(-1)))
-        scale = jnp.minimum(binade(largest), 1 / jnp.finfo(values.dtype).tiny)
-        valid = ((values >= 0) & (values < np.inf)).all(-1) & (largest[..., 0] > 0)
-        # A bare quotient is open to XLA's algebra, which on JAX 0.12 undoes the scaling and overflows.
-        return cls(divide(values, scale), log_ratio(values, scale), valid)
+        linear = weigh(values, largest, are_logits)
+        logs = _shifted(values, largest) if are_logits else log_ratio(values, 1 / inverse_binade(largest))
+        sound = are_logits or (values >= 0).all(-1)
+        return cls(linear, logs, sound & keeps_rules(largest[..., 0], linear.sum(-1), are_logits))
+
+
+def weigh(values: Array, largest: Array, are_logits: bool) -> Array:
+    """Weights below 4, given the largest value of their row."""
+    values, largest = (x.astype(working_dtype(values.dtype)) for x in (values, largest))
+    if are_logits:
+        return jnp.exp(_shifted(values, largest))
+    # Without `abs`, XLA may take the factor out of a sum of these, which then overflows.
+    return jnp.abs(values * inverse_binade(largest))
+
+
+def keeps_rules(largest: Array, total: Array, are_logits: bool) -> Array:
+    """Which rows with no negative probability are a law, from their largest value and the sum of `weigh`.
+
+    The sum tells of a NaN, which a CPU's vectorised maximum can drop. One logit may be +inf.
+    """
+    return (total > 0) & ((largest < np.inf) | (are_logits & (total < 1.5)))
+
+
+def _shifted(logits: Array, largest: Array) -> Array:
+    """Logits less their row's largest. One of +inf counts as the largest float, so its class is certain."""
+    ceiling = jnp.finfo(logits.dtype).max
+    return jnp.minimum(logits, ceiling) - jnp.minimum(largest, ceiling)
+
+
+def inverse_binade(x: Array) -> Array:
+    """The power of two that takes a positive `x` into [1, 2), or [2, 4) in the last binade. It is exact."""
+    integer = by_precision(x, np.int32, np.int64)
+    bits, one = lax.bitcast_convert_type(binade(x), integer), np.ones((), x.dtype).view(integer)
+    return jnp.maximum(lax.bitcast_convert_type(2 * one - bits, x.dtype), jnp.finfo(x.dtype).tiny)

@@ -19,7 +19,8 @@ from jaxinv._core.support import Interval
 from jaxinv._core.tabulation import Tabulation, grid_for, table_of, table_quantile
 from jaxinv._numerics.elementary import log
 from jaxinv._numerics.fusion import stored
-from jaxinv._numerics.precision import as_real, kernel
+from jaxinv._numerics.intake import as_real
+from jaxinv._numerics.precision import kernel
 from jaxinv._numerics.tail import Side, Tail
 from jaxinv.combinators.base import Combinator, checked_law
 from jaxinv.combinators.components import Components

@@ -15,7 +15,8 @@ from jaxinv._core.parameters import is_concrete
 from jaxinv._core.queries import log_prob_at, support_of
 from jaxinv._numerics.derivatives import implicit_root
 from jaxinv._numerics.elementary import log
-from jaxinv._numerics.precision import Values, as_real, kernel
+from jaxinv._numerics.intake import as_real
+from jaxinv._numerics.precision import Values, kernel
 from jaxinv._numerics.tail import Tail
 from jaxinv._numerics.user_function import UserFunction
 from jaxinv._tables.cells import InverseTable

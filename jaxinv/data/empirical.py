@@ -7,23 +7,33 @@ import numpy as np
 from jax import Array
 from jax.typing import ArrayLike
 
-from jaxinv._core.checks import check_finite, require_entries
+from jaxinv._core.checks import take_points
 from jaxinv._core.pytree import unchecked
 from jaxinv._core.queries import between_ends, on_support
 from jaxinv._core.wrapper import Wrapper
-from jaxinv._numerics.integers import as_number
-from jaxinv._numerics.precision import as_real, kernel
+from jaxinv._numerics.precision import kernel
 from jaxinv._numerics.tail import Side
 from jaxinv._tables.search import count_up_to, pick
-from jaxinv.discrete.categorical import Discrete, weighted_points
+from jaxinv.discrete.categorical import Discrete, sorted_points
 from jaxinv.extend import REAL, Distribution, Parameter, Tail, divide, log
 
 
 class Empirical(Wrapper):
     """The law whose quantiles are those of `numpy.quantile(data, u, axis=-1, method=method)`.
 
-    "inverted_cdf" draws the data themselves, with `weights` if given. "linear" interpolates between them and,
-    as in NumPy, takes no weights. Tied data leave an atom in it, which `cdf` counts and `prob` does not.
+    The other axes are the batch, and the ends of the support are the least and the greatest datum.
+
+    Args:
+        data: finite numbers. Masked ones are left out, and a data frame of one column stands for that
+            column.
+        weights: non-negative, one for each datum, equal by default. Masked ones are 0.
+        method: "inverted_cdf" puts the mass on the data themselves. "linear" spreads it evenly between
+            neighbours and, as in NumPy, takes no weights. Tied data leave an atom in it, which `cdf` counts
+            and `prob` does not.
+
+    Example:
+        >>> jaxinv.Empirical([3.0, 1.0, 2.0], method="linear").icdf(0.75)
+        Array(2.5, dtype=float32)
     """
 
     _static = ("method",)
@@ -33,21 +43,20 @@ class Empirical(Wrapper):
     def __init__(
         self, data: ArrayLike, weights: ArrayLike | None = None, method: str = "inverted_cdf"
     ) -> None:
-        law: Distribution
-        if method == "inverted_cdf":
-            law = unchecked(
-                Discrete, **weighted_points("Empirical", ("data", "weights"), as_number(data), weights)
-            )
-        elif method != "linear":
+        if method not in ("inverted_cdf", "linear"):
             raise ValueError(f"Empirical: method must be 'inverted_cdf' or 'linear', got {method!r}")
-        elif weights is not None:
-            raise ValueError("Empirical: weights need method='inverted_cdf', got method='linear'")
+        data, weights = take_points(
+            "Empirical", ("data", "weights"), data, weights, floats=method == "linear"
+        )
+        if method == "inverted_cdf":
+            super().__init__(_law=unchecked(Discrete, **sorted_points(data, weights)), method=method)
+        elif weights is None:
+            super().__init__(_law=_Interpolated(_sorted(data)), method=method)
         else:
-            data = as_real(data)
-            require_entries("Empirical", "data", data)
-            check_finite("Empirical", "data", data)
-            law = _Interpolated(values=_sorted(data))
-        super().__init__(_law=law, method=method)
+            raise ValueError(
+                "Empirical: weights need method='inverted_cdf', as does a mask that leaves rows of unequal "
+                "length, got method='linear'"
+            )
 
     @property
     def data(self) -> Array:

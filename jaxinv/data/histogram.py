@@ -8,17 +8,16 @@ import numpy as np
 from jax import Array
 from jax.typing import ArrayLike
 
-from jaxinv._core.checks import check_finite, check_weights, require_alike, require_entries
-from jaxinv._core.parameters import concrete, require
+from jaxinv._core.checks import require_alike, take_knots, take_weights
 from jaxinv._core.queries import or_end
 from jaxinv._numerics.elementary import confined
 from jaxinv._numerics.levels import DEEP, forgiving_tail
-from jaxinv._numerics.precision import as_real, kernel, result_dtype, working_dtype
+from jaxinv._numerics.precision import kernel, result_dtype, working_dtype
 from jaxinv._tables.classes import ClassTable
 from jaxinv._tables.search import count_up_to, pick
 from jaxinv._tables.weights import Weights
 from jaxinv.discrete.table import TableLaw
-from jaxinv.extend import Relation, Tail, divide, log
+from jaxinv.extend import Tail, divide, log
 
 
 class BinnedLaw(TableLaw):
@@ -91,18 +90,25 @@ class BinnedLaw(TableLaw):
 
 
 class Histogram(BinnedLaw):
-    """The law that spreads the mass `counts[i]` evenly from `edges[i]` to `edges[i + 1]`.
+    """The law that spreads a mass proportional to `counts[i]` evenly from `edges[i]` to `edges[i + 1]`.
 
-    It takes what `numpy.histogram` returns. Bins lie along the last axis, and may be empty or uneven.
+    It takes what `numpy.histogram` returns. Bins lie along the last axis, and may be empty or uneven. The
+    support runs from the first bin that has mass to the last.
+
+    Args:
+        counts: non-negative masses, not densities, and not all zero. Masked ones are 0.
+        edges: finite and rising, one more than the counts.
+
+    Example:
+        >>> jaxinv.Histogram([1, 3], [0.0, 1.0, 4.0]).cdf(2.0)
+        Array(0.5, dtype=float32)
     """
 
     _shown = ("probs", "edges")
 
     def __init__(self, counts: ArrayLike, edges: ArrayLike) -> None:
-        counts, edges = as_real(counts), as_real(edges)
-        check_weights("Histogram", "counts", counts)
+        counts, edges = take_weights("Histogram", "counts", counts), take_knots("Histogram", "edges", edges)
         require_alike("Histogram", {"counts": counts, "edges": edges}, surplus=1)
-        _check_edges("Histogram", "edges", edges)
         super().__init__(**_flat_bins(counts, edges))
 
     @property
@@ -125,17 +131,25 @@ class Histogram(BinnedLaw):
 class PiecewiseLinear(BinnedLaw):
     """The law whose density joins the points `(x, density)` by straight lines, along the last axis.
 
-    The density need not be normalised, and may be zero in places.
+    The density is 0 beyond the first point and the last.
+
+    Args:
+        x: two or more points, finite and rising.
+        density: non-negative and not all zero. It need not be normalised. Masked entries are 0.
+
+    Example:
+        >>> jaxinv.PiecewiseLinear([0.0, 1.0, 2.0], [0, 1, 0]).cdf(0.5)
+        Array(0.12, dtype=float32)
     """
 
     _density: Array
     _shown = ("x", "density")
 
     def __init__(self, x: ArrayLike, density: ArrayLike) -> None:
-        x, density = as_real(x), as_real(density)
-        require_entries("PiecewiseLinear", "x", x, least=2)
-        _check_edges("PiecewiseLinear", "x", x)
-        check_weights("PiecewiseLinear", "density", density)
+        x, density = (
+            take_knots("PiecewiseLinear", "x", x),
+            take_weights("PiecewiseLinear", "density", density),
+        )
         require_alike("PiecewiseLinear", {"x": x, "density": density})
         super().__init__(**_sloping_bins(x, density))
 
@@ -168,13 +182,6 @@ class PiecewiseLinear(BinnedLaw):
         if share.known_log is None:
             return depth
         return jnp.where((near == 0) & (share.p < DEEP), jnp.exp(share.known_log / 2), depth)
-
-
-def _check_edges(owner: str, name: str, edges: Any) -> None:
-    check_finite(owner, name, edges)
-    if (edges := concrete(edges)) is not None:
-        neighbours = {"an entry": edges[..., :-1], "the next": edges[..., 1:]}
-        require(owner, Relation(edges[..., :-1] < edges[..., 1:], f"{name} must rise", neighbours))
 
 
 def _bins(weights: Weights, edges: Array) -> dict[str, Any]:

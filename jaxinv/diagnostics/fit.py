@@ -9,7 +9,7 @@ import numpy as np
 from jax.typing import ArrayLike
 
 from jaxinv._core.distribution import Distribution
-from jaxinv._numerics.precision import as_real
+from jaxinv._numerics.intake import as_real
 
 
 class GoodnessOfFit(NamedTuple):

@@ -12,7 +12,17 @@ from jaxinv.sources import Uniforms
 
 
 class Bernoulli(CountLaw):
-    """The law that is 1 with probability `p` and otherwise 0."""
+    """The law that is 1 with probability `p` and otherwise 0.
+
+    Draws are integers. Where `p` is 0 or 1 the support is one point.
+
+    Args:
+        p: in [0, 1].
+
+    Example:
+        >>> jaxinv.Bernoulli(0.25).prob([0, 1])
+        Array([0.75, 0.25], dtype=float32)
+    """
 
     p = Parameter(PROBABILITY)
     _slack = 0

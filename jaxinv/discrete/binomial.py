@@ -11,7 +11,8 @@ from jax.typing import ArrayLike
 from jaxinv._core.parameters import TRIALS
 from jaxinv._core.pytree import replace
 from jaxinv._numerics.elementary import log_near_one
-from jaxinv._numerics.integers import keep_digits, rounding_error, whole_sum
+from jaxinv._numerics.intake import keep_digits
+from jaxinv._numerics.integers import rounding_error, whole_sum
 from jaxinv._numerics.pairs import Pair, two_product, two_sum
 from jaxinv.discrete.count import CountLaw, Position
 from jaxinv.discrete.saddlepoint import Family, poisson_deviance, saddlepoint_position

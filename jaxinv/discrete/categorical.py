@@ -7,9 +7,9 @@ import numpy as np
 from jax import Array, lax
 from jax.typing import ArrayLike
 
-from jaxinv._core.checks import check_finite, check_weights, require_alike, require_entries
-from jaxinv._numerics.integers import as_number, default_int
-from jaxinv._numerics.precision import as_real, kernel, result_dtype
+from jaxinv._core.checks import take_points, take_weights
+from jaxinv._numerics.integers import default_int
+from jaxinv._numerics.precision import kernel, result_dtype
 from jaxinv._tables.classes import ClassTable
 from jaxinv._tables.thresholds import tally
 from jaxinv._tables.weights import Weights
@@ -17,9 +17,19 @@ from jaxinv.discrete.finite import FiniteLaw, ValuedLaw
 
 
 class Categorical(FiniteLaw):
-    """The law on `0..K-1` with weights `probs`, or `exp(logits)`, along the last axis.
+    """The law on `0..K-1` with masses proportional to `probs`, or to `exp(logits)`, along the last axis.
 
-    Weights need not sum to 1. Build the law once and reuse it: a draw then costs `log K` steps.
+    The other axes are the batch. A class of weight zero is never drawn. Build the law once and reuse it:
+    a draw then costs `log K` steps.
+
+    Args:
+        probs: non-negative weights, not all zero, which need not sum to 1. Masked ones are 0.
+        logits: their logarithms, in place of `probs`: finite or -inf, bar one inf a row, whose class is
+            certain.
+
+    Example:
+        >>> jaxinv.Categorical([1, 0, 3]).cdf([0, 1, 2])
+        Array([0.25, 0.25, 1.  ], dtype=float32)
     """
 
     _shown = ("probs",)
@@ -28,8 +38,8 @@ class Categorical(FiniteLaw):
         if (probs is None) == (logits is None):
             raise ValueError("Categorical: give either probs or logits")
         are_logits = probs is None
-        values = as_real(logits if are_logits else probs)
-        check_weights("Categorical", "logits" if are_logits else "probs", values, are_logits)
+        name, given = ("logits", logits) if are_logits else ("probs", probs)
+        values = take_weights("Categorical", name, given, are_logits)
         super().__init__(**_classes(values, are_logits))
 
     @property
@@ -49,27 +59,25 @@ class Categorical(FiniteLaw):
 
 
 class Discrete(ValuedLaw):
-    """The law on `values` with weights `probs`, equal by default, both along the last axis.
+    """The law on `values` with masses proportional to `probs`, both along the last axis.
 
-    Values may be unsorted and may repeat. Draws have their type, and a gradient in them if they are floats.
-    The attribute `values` is sorted, and `probs` has a repeated value's whole mass at its last place.
+    The other axes are the batch. Draws have the type of the values, and a gradient in them if they are
+    floats. The attribute `values` is sorted, and `probs` has a repeated value's whole mass at its last place.
+
+    Args:
+        values: finite numbers, which may be unsorted and may repeat. Masked ones are left out. A pandas
+            Series gives its values and not its index, so pass `counts.index, counts` for `value_counts()`.
+        probs: non-negative weights, not all zero, equal by default. Masked ones are 0.
+
+    Example:
+        >>> jaxinv.Discrete([7, 2, 4], [1, 2, 1]).icdf([0.5, 0.6, 1.0])
+        Array([2., 4., 7.], dtype=float32)
     """
 
     _shown = ("values", "probs")
 
     def __init__(self, values: ArrayLike, probs: ArrayLike | None = None) -> None:
-        super().__init__(**weighted_points("Discrete", ("values", "probs"), as_number(values), probs))
-
-
-def weighted_points(owner: str, names: tuple[str, str], values: Any, weights: Any) -> dict[str, Any]:
-    """Check points and weights, which the user knows by `names`, and build a `Discrete`'s attributes."""
-    require_entries(owner, names[0], values)
-    check_finite(owner, names[0], values)
-    if weights is not None:
-        weights = as_real(weights)
-        check_weights(owner, names[1], weights)
-        require_alike(owner, dict(zip(names, (values, weights))))
-    return _points(values, weights)
+        super().__init__(**sorted_points(*take_points("Discrete", ("values", "probs"), values, probs)))
 
 
 def _attributes(weights: Weights) -> dict[str, Any]:
@@ -82,7 +90,8 @@ def _classes(values: Array, are_logits: bool) -> dict[str, Any]:
 
 
 @kernel()
-def _points(values: Array, probs: Array | None) -> dict[str, Any]:
+def sorted_points(values: Array, probs: Array | None) -> dict[str, Any]:
+    """The attributes of a `Discrete`."""
     dtype = result_dtype(values, probs)
     if probs is None:
         values = jnp.sort(values, -1)

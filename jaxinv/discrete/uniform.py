@@ -9,7 +9,8 @@ from jax import Array
 from jax.typing import ArrayLike
 
 from jaxinv._core.parameters import WHOLE, in_order
-from jaxinv._numerics.integers import as_number, from_wide, to_wide
+from jaxinv._numerics.intake import as_number
+from jaxinv._numerics.integers import from_wide, to_wide
 from jaxinv._numerics.wide import Wide
 from jaxinv.discrete.count import CountLaw, Position
 from jaxinv.extend import Parameter, Relation, Tail, log

@@ -1,4 +1,7 @@
-"""Key-first samplers: `from jaxinv import random` replaces `from jax import random`."""
+"""Key-first samplers: `from jaxinv import random` replaces `from jax import random`.
+
+A draw of one number is the quantile of one uniform, unless its sampler says otherwise.
+"""
 
 import contextlib
 

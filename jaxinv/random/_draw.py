@@ -8,12 +8,21 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
-from jax.typing import ArrayLike, DTypeLike
+from jax.typing import DTypeLike
 
 from jaxinv._core.distribution import Distribution
-from jaxinv._core.parameters import Domain, Parameter, Relation
+from jaxinv._core.parameters import Domain, Parameter, Relation, check_apart
 from jaxinv._core.pytree import Parametrised, cast, is_valid, marked, unchecked
-from jaxinv._core.sampling import ShapeLike, as_shape, compiled_draw, draw, float_type, from_uniforms
+from jaxinv._core.sampling import (
+    ShapeLike,
+    as_shape,
+    compiled_draw,
+    draw,
+    float_type,
+    from_uniforms,
+    requested,
+)
+from jaxinv._numerics.intake import read
 from jaxinv._numerics.precision import standard_promotion, working_dtype
 from jaxinv._numerics.sharding import OutSharding
 from jaxinv.sources import Source, Uniforms, deep, iid
@@ -47,7 +56,7 @@ def sample(
         dtype = float
     shape = None if shape is None else as_shape(shape)
     # The kind of a legacy key is a setting that `jit` does not watch, so it is read out here.
-    key = typed_key(key)
+    key, dtype = typed_key(key), requested(dtype)
     return compiled_draw(sampler, parameters, key, shape, dtype, *Wires.of(mode, source, out_sharding))
 
 
@@ -77,6 +86,12 @@ def of_uniforms(
     return decorate
 
 
+def apart(law: Bound, *ends: str) -> Bound:
+    """Refuse an interval that rounding would turn into a point."""
+    check_apart(type(law.arguments).__name__, **{name: getattr(law.arguments, name) for name in ends})
+    return law
+
+
 def unchecked_draws(
     family: type[Distribution], uniforms: Uniforms, dtype: np.dtype, **parameters: Any
 ) -> Array:
@@ -100,12 +115,14 @@ def _widened(source: Source) -> Source:
     return lambda key, shape, width: source(key, shape, 64)
 
 
-def promoted(owner: str, dtype: DTypeLike | None, *parameters: ArrayLike) -> DTypeLike:
+def promoted(owner: str, dtype: DTypeLike | None, *parameters: Any) -> DTypeLike:
     """The type that the few samplers of `jax.random` give which do not cast their parameters."""
-    dtype = float_type(owner, dtype)
-    typed = [x.dtype for x in parameters if hasattr(x, "dtype") and not getattr(x, "weak_type", False)]
+    typed = [
+        read(x, owner)[0] for x in parameters if hasattr(x, "dtype") and not getattr(x, "weak_type", False)
+    ]
     with standard_promotion():
-        return jnp.result_type(*map(jax.dtypes.canonicalize_dtype, (dtype, *typed)))
+        types = (jax.dtypes.canonicalize_dtype(x.dtype) for x in typed)
+        return jnp.result_type(float_type(owner, requested(dtype)), *types)
 
 
 def is_complex(dtype: DTypeLike | None) -> bool:

@@ -8,8 +8,10 @@ from jax.typing import ArrayLike
 
 def next_above(end: Array, limit: Array, dtype: np.dtype) -> Array:
     """The first number of type `dtype` above `end`, or `limit` if there is none short of it."""
-    end, limit = (lax.stop_gradient(x).astype(dtype) for x in (end, limit))
-    following = jnp.nextafter(end, jnp.full_like(end, jnp.inf))
+    # An 8-bit float may have no infinity.
+    largest = np.inf if np.isinf(np.array(np.inf).astype(dtype)) else float(jnp.finfo(dtype).max)
+    end, limit = (jnp.clip(lax.stop_gradient(x), -largest, largest).astype(dtype) for x in (end, limit))
+    following = jnp.nextafter(end, jnp.full_like(end, largest))
     return jnp.where(end < limit, following, limit)
 
 

@@ -11,15 +11,18 @@ import numpy as np
 from jax import Array, lax
 from jax.typing import ArrayLike, DTypeLike
 
-from jaxinv._core.checks import check_weights
+from jaxinv._core.checks import take_values, take_weights
 from jaxinv._core.distribution import Distribution
-from jaxinv._core.parameters import WHOLE, Relation, concrete, in_order, require
+from jaxinv._core.parameters import WHOLE, Relation, concrete, in_order, is_concrete, require
+from jaxinv._core.pytree import marked
 from jaxinv._core.sampling import ShapeLike, as_shape, draw, full_shape
+from jaxinv._numerics.branching import when_all
+from jaxinv._numerics.intake import NEEDS_X64, has_x64, read
 from jaxinv._numerics.integers import default_int, saturate
 from jaxinv._numerics.pairs import two_sum
-from jaxinv._numerics.precision import as_real, kernel, result_dtype, working_dtype
+from jaxinv._numerics.precision import is_known, kernel, result_dtype, working_dtype
 from jaxinv._numerics.sharding import sharded
-from jaxinv._tables.thresholds import draw_class, draw_from_logits, tally
+from jaxinv._tables.blocks import draw_from_weights
 from jaxinv._tables.weights import Weights
 from jaxinv.continuous import Gumbel
 from jaxinv.discrete import Discrete
@@ -27,6 +30,7 @@ from jaxinv.discrete.uniform import uniform_integers
 from jaxinv.random._draw import Wires, is_independent, of_uniforms, sample
 from jaxinv.random._signatures import Options, Wiring, published, sampler
 from jaxinv.sources import Source, Uniforms
+from jaxinv.sources.independent import typed_key
 from jaxinv.sources.uniforms import Shape
 
 __all__ = ["categorical", "choice", "discrete", "randint"]
@@ -41,11 +45,43 @@ def randint(
     dtype: DTypeLike | None = None,
     **options: Unpack[Options],
 ) -> Array:
-    """Draw integers from `[minval, maxval)`, without bias however wide that is. Equal ends give `minval`."""
+    """Draw integers uniformly from `[minval, maxval)`, without bias however wide that is.
+
+    Args:
+        shape: the shape of the result, to which the bounds must broadcast.
+        minval: a whole number.
+        maxval: a whole number, at least `minval`. If it is `minval`, so is every draw.
+        dtype: an integer type, to whose range the bounds are clipped. With x64 off, a concrete bound beyond
+            32 bits raises `ValueError`.
+        mode: changes nothing, since a draw always takes 64 bits.
+
+    Example:
+        >>> jaxinv.random.randint(jax.random.key(0), (3,), 0, 10)
+        Array([4, 2, 9], dtype=int32)
+    """
     dtype = int if dtype is None else dtype
     if not jnp.issubdtype(dtype, jnp.integer):
         raise TypeError(f"randint: dtype must be an integer type, got {np.dtype(dtype)}")
-    return sample(_randint(minval, maxval), key, shape, dtype, **options)
+    law = _randint(minval, maxval)
+    if not has_x64():
+        _check_range(
+            max(2**31, jnp.iinfo(jax.dtypes.canonicalize_dtype(dtype)).max + 1), minval=minval, maxval=maxval
+        )
+    return sample(law, key, shape, dtype, **options)
+
+
+def _check_range(end: int, **bounds: Any) -> None:
+    """Raise for a bound that 32-bit draws would silently stop short of."""
+    for name, bound in bounds.items():
+        if not isinstance(bound, Array) and is_concrete(bound):
+            bound = bound if type(bound) is int else read(bound, name)[0].astype(float)
+            if (holds := (bound >= -(2**31)) & (bound <= end)) is not True:
+                require(
+                    "randint",
+                    Relation(
+                        holds, f"{name} must fit the draws' 32 bits, unless you {NEEDS_X64}", {name: bound}
+                    ),
+                )
 
 
 @of_uniforms(partial(in_order, "minval must be at most maxval"), integers=True, minval=WHOLE, maxval=WHOLE)
@@ -61,7 +97,18 @@ def _randint(uniforms: Uniforms, dtype: np.dtype, minval: Array, maxval: Array) 
 
 @sampler
 def discrete(values: ArrayLike, probs: ArrayLike | None = None) -> Distribution:
-    """Draw from `values` with weights `probs`, both along the last axis. `dtype` defaults to the values'."""
+    """Draw from `values` with weights `probs`, both along the last axis: see `Discrete`.
+
+    Args:
+        values: finite numbers, which may be unsorted and may repeat. Masked ones are left out.
+        probs: non-negative weights that need not sum to 1, equal by default. Masked ones are 0.
+        shape: the shape of the result, to which the other axes of the two must broadcast.
+        dtype: by default that of `values`.
+
+    Example:
+        >>> jaxinv.random.discrete(jax.random.key(0), [10, 20, 30], [1, 1, 2], (3,))
+        Array([30, 30, 20], dtype=int32)
+    """
     return Discrete(values, probs)
 
 
@@ -77,17 +124,32 @@ def categorical(
 ) -> Array:
     """Draw classes with probabilities `softmax(logits, axis)`.
 
-    Without replacement, the draws along the leading axes of `shape` differ. To draw from the same logits
-    again and again, build a `Categorical` once.
+    To draw from the same logits again and again, build a `Categorical` once.
+
+    Args:
+        logits: finite or -inf, and not all -inf. One of a row may be inf: its class is certain. Masked ones
+            are -inf.
+        axis: the axis of `logits` that counts classes.
+        shape: the shape of the result, to which the other axes of `logits` must broadcast. None means their
+            own.
+        replace: if false, the draws along the leading axes of `shape` differ. That takes a uniform for each
+            class, from an independent source.
+
+    Returns:
+        Integers of shape `shape`. Bad concrete logits raise `ValueError`. Traced ones give -1 in their own
+        row.
+
+    Example:
+        >>> jaxinv.random.categorical(jax.random.key(0), jnp.log(jnp.array([0.2, 0.3, 0.5])), shape=(3,))
+        Array([2, 2, 1], dtype=int32)
     """
-    logits = as_real(logits)
-    if not -np.ndim(logits) <= axis < np.ndim(logits):
-        raise ValueError(f"categorical: logits of shape {np.shape(logits)} have no axis {axis}")
-    rows = tuple(np.delete(np.shape(logits), axis).tolist())
+    axis = operator.index(axis)
+    logits = take_weights("categorical", "logits", logits, are_logits=True, axis=axis)
+    rows = logits.shape[:axis] + logits.shape[axis:][1:]
     shape = full_shape(shape, rows)
-    draws = 0 if replace else math.prod(shape[: len(shape) - len(rows)])
-    _check_classes("categorical", "logits", logits, axis, draws)
-    return _categorical(key, logits, axis, shape, replace, Wires.of(mode, **options))
+    if not replace:
+        _check_distinct("categorical", "logits", logits, axis, math.prod(shape[: len(shape) - len(rows)]))
+    return _categorical(typed_key(key), logits, axis, shape, replace, Wires.of(mode, **options))
 
 
 @published
@@ -101,40 +163,69 @@ def choice(
     mode: str | None = None,
     **options: Unpack[Wiring],
 ) -> Array:
-    """Draw slices of `a` along `axis`, or integers below `a`, with weights `p` that need not sum to 1."""
-    shape = as_shape(shape)
-    items = None if np.ndim(a) == 0 else jnp.asarray(a)
-    size = operator.index(a) if items is None else items.shape[axis]  # type: ignore[arg-type]
+    """Draw slices of an array, or integers below a number, with equal or given weights.
+
+    Args:
+        a: an array, which may hold keys, or a number of items. Masked items are left out.
+        shape: how many items to draw.
+        replace: if false, no item is drawn twice. That needs an independent source.
+        p: a non-negative weight for each item. They need not sum to 1. Masked ones are 0.
+        axis: the axis of `a` that counts items.
+
+    Returns:
+        `a` with `shape` in place of `axis`. Bad concrete weights raise `ValueError`. Traced ones give NaN,
+        or -1 for integers.
+
+    Example:
+        >>> jaxinv.random.choice(jax.random.key(0), 5, (3,), p=jnp.array([1.0, 0, 2, 3, 0]))
+        Array([3, 3, 2], dtype=int32)
+    """
+    shape, axis = as_shape(shape), operator.index(axis)
     draws = math.prod(shape)
-    if size <= 0 < draws:
+    p = None if p is None or draws == 0 else take_weights("choice", "p", p)
+    items, size, p = _take_items(a, p, axis)
+    if is_known(size, draws) and size <= 0 < draws:
         raise ValueError(f"choice: a must have something to choose, got {size} items")
-    if not replace and draws > size:
+    if not replace and is_known(size, draws) and draws > size:
         raise ValueError(f"choice: cannot draw {draws} of {size} items without replacement")
-    if p is not None and draws:
-        p = as_real(p)
-        if np.shape(p) != (size,):
-            raise ValueError(f"choice: p must have shape ({size},), one weight an item, got {np.shape(p)}")
-        _check_classes("choice", "p", p, 0, 0 if replace else draws)
-    return _choice(key, items, p if draws else None, size, shape, replace, axis, Wires.of(mode, **options))
+    if p is not None and not replace:
+        _check_distinct("choice", "p", p, 0, draws)
+    return _choice(typed_key(key), items, p, size, shape, replace, axis, Wires.of(mode, **options))
 
 
-def _check_classes(owner: str, name: str, weights: Any, axis: int, distinct: int) -> None:
-    """Raise unless the weights keep the rules and each row has `distinct` classes that can be drawn."""
-    size, are_logits = weights.shape[axis], name == "logits"
-    if size < max(1, distinct):
-        raise ValueError(f"{owner}: cannot draw {max(1, distinct)} distinct classes of {size}")
-    if (weights := concrete(weights)) is None:
-        return
-    weights = np.moveaxis(weights, axis, -1)
-    check_weights(owner, name, weights, are_logits)
-    if distinct:
-        present = (weights > (-np.inf if are_logits else 0)).sum(-1)
+def _take_items(a: Any, p: Any, axis: int) -> tuple[Any, int, Any]:
+    """The items or None, their number and their weights. Masked items are left out."""
+    items, mask = (a, None) if type(a) is int or not is_known(a) else read(a, "choice: a", takes_complex=True)
+    size = as_shape(a)[0] if np.ndim(items) == 0 else items.shape[axis]
+    if p is not None and p.shape != (size,):
+        raise ValueError(f"choice: p must have shape ({size},), one weight an item, got {p.shape}")
+    if np.ndim(items) == 0:
+        return None, size, p
+    if mask is not None:
+        shown = ~np.moveaxis(mask, axis, 0).reshape(size, -1).any(-1)
+        items, size = np.compress(shown, items, axis), int(shown.sum())
+        p = None if p is None else take_weights("choice", "p", p[shown])
+    return (
+        take_values("choice", "a", items.ravel()).reshape(items.shape)
+        if isinstance(items, np.ndarray)
+        else items,
+        size,
+        p,
+    )
+
+
+def _check_distinct(owner: str, name: str, weights: Any, axis: int, distinct: int) -> None:
+    """Raise unless each row has `distinct` classes that can be drawn."""
+    if is_known(distinct, weights.shape[axis]) and weights.shape[axis] < distinct:
+        raise ValueError(f"{owner}: cannot draw {distinct} distinct classes of {weights.shape[axis]}")
+    if (weights := concrete(weights)) is not None:
+        present = (weights > (-np.inf if name == "logits" else 0)).sum(axis)
         rule = f"{name} must give weight to {distinct} classes, one for each draw without replacement"
         require(owner, Relation(present >= distinct, rule, {"classes with weight": present}))
 
 
 def _marked(index: Array, valid: Array) -> Array:
-    return jnp.where(valid, index.astype(default_int()), -1)
+    return marked(index, valid, default_int())
 
 
 @kernel("axis", "shape", "replace", "wires")
@@ -146,9 +237,7 @@ def _categorical(key: Array, logits: Array, axis: int, shape: Shape, replace: bo
             return _marked(
                 *_without_replacement(key, Weights.of(logits, are_logits=True), shape, wires.source)
             )
-        return _marked(
-            *draw_from_logits(logits, wires.source(key, shape, 8 * working_dtype(logits.dtype).itemsize))
-        )
+        return _with_replacement(key, logits, True, shape, wires.source)
 
     like = lambda: jnp.broadcast_to(logits.max(-1), shape)  # noqa: E731
     return sharded(classes, key, logits, like=like, out_sharding=wires.out_sharding)
@@ -162,6 +251,8 @@ def _choice(
         index = _places(key, p, size, shape, replace, wires.source)
         if items is None:
             return index
+        if jax.dtypes.issubdtype(items.dtype, jax.dtypes.prng_key):  # No key can stand for a bad draw.
+            return items[(slice(None),) * (axis % items.ndim) + (index,)]
         bad = np.array(np.nan if jnp.issubdtype(items.dtype, jnp.inexact) else -1).astype(items.dtype).item()
         return jnp.take(items, jnp.where(index < 0, size, index), axis, mode="fill", fill_value=bad)
 
@@ -174,11 +265,15 @@ def _places(key: Array, p: Any, size: int, shape: Shape, replace: bool, source: 
     if p is None:
         _require_independent(source)
         return jax.random.permutation(key, size)[: math.prod(shape)].reshape(shape)
-    weights = Weights.of(lax.stop_gradient(p))
-    if not replace:
-        return _marked(*_without_replacement(key, weights, shape, source))
-    uniforms = source(key, shape, 8 * weights.linear.dtype.itemsize)
-    return _marked(draw_class(tally(weights.linear), uniforms), weights.valid)
+    p = lax.stop_gradient(p.astype(result_dtype(p)))
+    if replace:
+        return _with_replacement(key, p, False, shape, source)
+    return _marked(*_without_replacement(key, Weights.of(p), shape, source))
+
+
+def _with_replacement(key: Array, values: Array, are_logits: bool, shape: Shape, source: Source) -> Array:
+    uniforms = source(key, shape, 8 * working_dtype(values.dtype).itemsize)
+    return _marked(*draw_from_weights(values, are_logits, uniforms))
 
 
 def _without_replacement(key: Array, weights: Weights, shape: Shape, source: Source) -> tuple[Array, Array]:
@@ -195,7 +290,7 @@ def _without_replacement(key: Array, weights: Weights, shape: Shape, source: Sou
         return lax.sort((-scores, -error, places), num_keys=2)[2][..., :draws]
 
     # Far below the largest logit the noise is lost in rounding, and ties would go to the first class.
-    index = lax.cond(jnp.any(best < -256), sort_exactly, lambda: index)
+    index = when_all(best >= -256, lambda: index, sort_exactly)
     return jnp.moveaxis(index, -1, 0).reshape(shape), weights.valid & (best > -jnp.inf).all(-1)
 
 

@@ -14,9 +14,10 @@ from jax.typing import ArrayLike, DTypeLike
 from jaxinv._core.distribution import Distribution
 from jaxinv._core.parameters import POSITIVE, Relation, check, is_concrete, require
 from jaxinv._core.pytree import cast, is_valid, marked
-from jaxinv._core.sampling import ShapeLike, draw, float_type, full_shape
+from jaxinv._core.sampling import ShapeLike, draw, float_type, full_shape, requested
 from jaxinv._numerics.elementary import log, sqrt
-from jaxinv._numerics.precision import as_real, kernel, result_dtype, working_dtype
+from jaxinv._numerics.intake import as_real
+from jaxinv._numerics.precision import kernel, result_dtype, working_dtype
 from jaxinv._numerics.sharding import sharded
 from jaxinv._numerics.user_function import UserFunction
 from jaxinv._tables.search import pick
@@ -27,7 +28,7 @@ from jaxinv.discrete import Categorical
 from jaxinv.random._draw import Bound, Wires, is_independent, sample
 from jaxinv.random._signatures import Options, published
 from jaxinv.sources import Source
-from jaxinv.sources.independent import typed_key
+from jaxinv.sources.independent import consume, typed_key
 from jaxinv.sources.uniforms import Shape
 
 __all__ = ["box_muller", "composition", "rejection"]
@@ -57,21 +58,33 @@ def rejection(
 ) -> Any:
     """Draw from a density `target(x) ≤ bound · proposal.prob(x)`, by accepting some of `proposal`'s draws.
 
-    `target` is a law, or a JAX function of one number that need not be normalised. Each round proposes as
-    many points as were asked for. If the target is seen to exceed its bound, or to be negative or NaN, or if
-    `max_rounds` do not fill the result, it raises `ValueError`; under `jit` the draws are NaN (-1 for
-    integers). With `return_rate` it returns the draws and the share of proposals that were accepted.
+    Each round proposes as many points as were asked for, so the work and the number of uniforms vary. The
+    draws have no gradient, and asking for one raises `TypeError`: use `jaxinv.from_pdf` for that.
 
-    The draws have no gradient, and asking for one raises `TypeError`: use `jaxinv.from_pdf` for that.
+    Args:
+        target: a law, or a JAX function of one number that need not be normalised.
+        proposal: a law.
+        bound: positive.
+        max_rounds: the most rounds to run, 1 or more.
+        return_rate: whether to return the share of proposals that were accepted as well.
+
+    Returns:
+        Draws of shape `shape`. If the target is seen to exceed its bound or to be negative or NaN, or if
+        the rounds do not fill the result, it raises `ValueError`; under `jit` the draws are NaN, or -1 for
+        integers.
+
+    Example:
+        >>> jaxinv.random.rejection(jax.random.key(0), jnp.sin, jaxinv.Uniform(0.0, 3.0), 3.0, (3,))
+        Array([0.85, 2.36, 1.19], dtype=float32)
     """
-    proposal, bound = checked_law("rejection", proposal), as_real(bound)
+    proposal, bound = checked_law("rejection", proposal), as_real(bound, "rejection: bound")
     check("rejection", "bound", bound, POSITIVE)
     if operator.index(max_rounds) < 1:
         raise ValueError(f"rejection: max_rounds must be at least 1, got {max_rounds}")
     if not isinstance(target, Distribution):
         precision = working_dtype(result_dtype(proposal))
         target = UserFunction.trace(target, (), precision).require_scalar("rejection", "target")
-    batch_shape = np.broadcast_shapes(
+    batch_shape = jnp.broadcast_shapes(
         proposal.batch_shape, np.shape(bound), getattr(target, "batch_shape", ())
     )
     source, out_sharding = Wires.of(**options)
@@ -114,6 +127,7 @@ def _rejection(
     source: Source,
 ) -> tuple[Array, Array, Array, Array]:
     target, proposal, bound = _without_gradient((target, proposal, bound))
+    consume(key)  # Each round folds its number into the key, which does not spend it.
     precision = working_dtype(result_dtype(proposal))
     law_shape = (1,) * (len(shape) - len(batch_shape)) + batch_shape
     sample_axes = tuple(axis for axis, length in enumerate(law_shape) if length == 1)
@@ -187,6 +201,15 @@ def composition(
     """Draw from `Mixture(weights, components)` by picking a component, then inverting it.
 
     There is no equation to solve, but a draw takes two uniforms and its gradient in the weights is 0.
+
+    Args:
+        weights: non-negative, one for each component. They need not sum to 1.
+        components: a list of laws, or one law batched on its last axis.
+        dtype: by default the mixture's.
+
+    Example:
+        >>> jaxinv.random.composition(jax.random.key(0), [1, 2], jaxinv.Normal([0.0, 10.0]), (3,))
+        Array([ 7.96,  0.21, -0.76], dtype=float32)
     """
     mixture = Mixture(weights, components)
     return sample(
@@ -199,7 +222,7 @@ def _composition(mixture: Mixture, key: Array, shape: Shape, dtype: DTypeLike, s
     choice_key, draw_key = jax.random.split(key)
     choice = draw(Categorical(lax.stop_gradient(mixture.weights)), choice_key, shape, None, source)
     if isinstance(mixture.components, tuple):
-        draws = [draw(law, draw_key, shape, dtype, source) for law in mixture.components]
+        draws = [draw(law, jax.random.clone(draw_key), shape, dtype, source) for law in mixture.components]
         x = lax.select_n(jnp.maximum(choice, 0), *draws)
     else:
         x = pick(
@@ -213,8 +236,20 @@ def _composition(mixture: Mixture, key: Array, shape: Shape, dtype: DTypeLike, s
 def box_muller(
     key: Array, shape: ShapeLike = (), dtype: DTypeLike | None = None, **options: Unpack[Options]
 ) -> Array:
-    """Standard normals in pairs, from a radius and an angle. `jaxinv.random.normal` is the faster sampler."""
-    return sample(Bound(_box_muller, _NO_PARAMETERS), key, shape, float_type("box_muller", dtype), **options)
+    """Draw standard normals in pairs, from a radius and an angle. `normal` is the faster sampler.
+
+    With a source whose points are not independent, a pair of uniforms gives one draw and not two.
+
+    Returns:
+        Draws of shape `shape`, all finite.
+
+    Example:
+        >>> jaxinv.random.box_muller(jax.random.key(0), (3,))
+        Array([1.92, 0.09, 0.63], dtype=float32)
+    """
+    return sample(
+        Bound(_box_muller, _NO_PARAMETERS), key, shape, float_type("box_muller", requested(dtype)), **options
+    )
 
 
 def _box_muller(_: Normal, key: Array, shape: Shape, dtype: np.dtype, source: Source) -> Array:

@@ -35,7 +35,19 @@ def bernoulli(
     mode: str = "low",
     **options: Unpack[Wiring],
 ) -> Array:
-    """Draw bools that are true with probability `p`. In float32, a `p` near 2^-32 needs `mode="high"`."""
+    """Draw bools that are true with probability `p`.
+
+    Args:
+        p: in [0, 1]. In float32, one near 2^-32 needs `mode="high"`.
+
+    Returns:
+        Bools of shape `shape`. A concrete `p` outside [0, 1] raises `ValueError`. A traced one gives true
+        above 1, and false for NaN or below 0.
+
+    Example:
+        >>> jaxinv.random.bernoulli(jax.random.key(0), 0.3, (3,))
+        Array([ True,  True, False], dtype=bool)
+    """
     return sample(Bernoulli(p), key, shape, bool, mode=mode, **options)
 
 
@@ -46,7 +58,18 @@ _FAIR_COIN = Bernoulli(0.5)
 def rademacher(
     key: Array, shape: ShapeLike = (), dtype: DTypeLike | None = None, **options: Unpack[Options]
 ) -> Array:
-    """Draw -1 and 1 with equal probability."""
+    """Draw -1 and 1, each with probability ½.
+
+    Args:
+        dtype: a signed integer or float type, by default JAX's integer type.
+
+    Returns:
+        Draws of shape `shape`.
+
+    Example:
+        >>> jaxinv.random.rademacher(jax.random.key(0), (3,))
+        Array([ 1,  1, -1], dtype=int32)
+    """
     return sample(Bound(_signs, _FAIR_COIN), key, shape, int if dtype is None else dtype, **options)
 
 
@@ -56,13 +79,29 @@ def _signs(coin: Bernoulli, key: Array, shape: Shape, dtype: DTypeLike, source: 
 
 @sampler
 def geometric(p: ArrayLike) -> Distribution:
-    """Draw the number of trials up to and including the first success."""
+    """Draw the number of trials up to and including the first success: mass `(1 - p)^(k-1) p` at `k ≥ 1`.
+
+    Args:
+        p: the chance of success, in (0, 1]. A draw too large for its type is that type's largest value.
+
+    Example:
+        >>> jaxinv.random.geometric(jax.random.key(0), 0.2, (3,))
+        Array([14, 18,  2], dtype=int32)
+    """
     return Geometric(p)
 
 
 @sampler
 def poisson(lam: ArrayLike, *, method: str = "exact") -> Distribution:
-    """Draw Poisson counts with mean `lam`. Both methods are exact."""
+    """Draw Poisson counts, with mass `lam^k exp(-lam) / k!` at `k ≥ 0`.
+
+    Args:
+        lam: the mean, non-negative. A draw too large for its type is that type's largest value.
+
+    Example:
+        >>> jaxinv.random.poisson(jax.random.key(0), 7.5, (3,))
+        Array([12, 14,  6], dtype=int32)
+    """
     check_method(method)
     return Poisson(lam)
 
@@ -76,7 +115,17 @@ def binomial(
     dtype: DTypeLike | None = None,
     **options: Unpack[Options],
 ) -> Array:
-    """Draw the number of successes in `n` trials: as floats, like `jax.random`, unless `dtype` says not."""
+    """Draw the number of successes in `n` trials: mass `C(n, k) p^k (1 - p)^(n-k)` at `k = 0..n`.
+
+    Args:
+        n: a whole number, 0 or more. Beyond 2^24, give a traced one as an integer to keep its digits.
+        p: the chance of success, in [0, 1].
+        dtype: by default JAX's float type, as in `jax.random`. An integer type serves too.
+
+    Example:
+        >>> jaxinv.random.binomial(jax.random.key(0), 20, 0.3, (3,))
+        Array([ 9., 10.,  5.], dtype=float32)
+    """
     return sample(Binomial(n, p), key, shape, float if dtype is None else dtype, **options)
 
 

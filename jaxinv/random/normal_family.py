@@ -14,10 +14,10 @@ from jaxinv import continuous
 from jaxinv._core.distribution import Distribution
 from jaxinv._core.parameters import LOWER_BOUND, NON_NEGATIVE, UPPER_BOUND, in_order
 from jaxinv._core.pytree import cast
-from jaxinv._core.sampling import ShapeLike, full_shape
-from jaxinv._numerics.precision import as_real, standard_promotion
+from jaxinv._core.sampling import ShapeLike, full_shape, requested
+from jaxinv._numerics.precision import nan_unless, standard_promotion
 from jaxinv.combinators.truncated_normal import normal_has_mass, truncated_normal_quantile
-from jaxinv.random._draw import is_complex, of_uniforms, sample, unchecked_draws
+from jaxinv.random._draw import apart, is_complex, of_uniforms, sample, unchecked_draws
 from jaxinv.random._open_ends import kept_within, next_above
 from jaxinv.random._signatures import Options, Wiring, published, sampler, sampler_of
 from jaxinv.sources import Uniforms
@@ -46,11 +46,22 @@ def normal(
     mode: str | None = None,
     **options: Unpack[Wiring],
 ) -> Array:
-    """Draw standard normals, real or complex. `mode="high"` takes 64 bits for each."""
+    """Draw standard normals, with density `exp(-x² / 2) / √(2π)`. Every draw is finite.
+
+    If `mode` is None it follows the setting `jax_random_normal_mode`.
+
+    Args:
+        dtype: a float type, or a complex one: then each of two parts has variance ½ and a uniform of its
+            own.
+
+    Example:
+        >>> jaxinv.random.normal(jax.random.key(0), (3,))
+        Array([ 1.62,  2.03, -0.43], dtype=float32)
+    """
     mode = mode or getattr(jax.config, "jax_random_normal_mode", None)
     if not is_complex(dtype):
         return sample(_NORMAL, key, shape, dtype, mode=mode, **options)
-    part, precision = continuous.Normal(0.0, math.sqrt(0.5)), jnp.finfo(dtype).dtype
+    part, precision = continuous.Normal(0.0, math.sqrt(0.5)), jnp.finfo(requested(dtype)).dtype
     real, imaginary = (
         sample(part, k, shape, precision, mode=mode, **options) for k in jax.random.split(typed_key(key))
     )
@@ -65,13 +76,21 @@ def lognormal(
     dtype: DTypeLike | None = None,
     **options: Unpack[Options],
 ) -> Array:
-    """Draw `exp(sigma Z)` for a standard normal `Z`, real or complex."""
+    """Draw `exp(sigma Z)` for a standard normal `Z`, real or complex.
+
+    Args:
+        sigma: non-negative. At 0 every draw is 1.
+
+    Example:
+        >>> jaxinv.random.lognormal(jax.random.key(0), 0.5, (3,))
+        Array([2.25, 2.75, 0.81], dtype=float32)
+    """
     law = _lognormal(sigma)
     if not is_complex(dtype):
         return sample(law, key, shape, dtype, **options)
     z = normal(key, full_shape(shape, law.arguments.batch_shape), dtype, **options)
     with standard_promotion():
-        return jnp.exp(z * jnp.asarray(as_real(sigma), z.dtype))
+        return jnp.exp(z * jnp.asarray(vars(law.arguments)["sigma"], z.dtype))
 
 
 @of_uniforms(sigma=NON_NEGATIVE)
@@ -90,8 +109,18 @@ def truncated_normal(
     mode: str = "low",
     **options: Unpack[Wiring],
 ) -> Array:
-    """Draw standard normals within the open interval `(lower, upper)`, however far out it lies."""
-    return sample(_truncated_normal(lower, upper), key, shape, dtype, mode=mode, **options)
+    """Draw standard normals within the open interval `(lower, upper)`, however far out it lies.
+
+    Args:
+        lower: the lower end, which may be -inf.
+        upper: the upper end, which may be inf. If it is `lower`, so is every draw.
+
+    Example:
+        >>> jaxinv.random.truncated_normal(jax.random.key(0), 8.0, 9.0, (3,))
+        Array([8.36, 8.46, 8.05], dtype=float32)
+    """
+    law = apart(_truncated_normal(lower, upper), "lower", "upper")
+    return sample(law, key, shape, dtype, mode=mode, **options)
 
 
 @of_uniforms(partial(in_order, "lower must not exceed upper"), lower=LOWER_BOUND, upper=UPPER_BOUND)
@@ -100,12 +129,20 @@ def _truncated_normal(uniforms: Uniforms, dtype: np.dtype, lower: Array, upper: 
     x = truncated_normal_quantile(law, lower, upper, uniforms.tail(lower.dtype))
     x = kept_within(x, next_above(lower, upper, dtype), -next_above(-upper, -lower, dtype))
     valid = (lower == upper) | normal_has_mass(law, lower, upper)
-    return jnp.where(lower == upper, lower, x * jnp.where(valid, 1, jnp.nan))
+    return jnp.where(lower == upper, lower, x * nan_unless(valid, x.dtype))
 
 
 @sampler
 def wald(mean: ArrayLike) -> Distribution:
-    """Draw from `InverseGaussian(mean)`, of concentration 1."""
+    """Draw from `InverseGaussian(mean)`, with density `exp(-(x / mean - 1)² / (2 x)) / √(2π x³)` for `x > 0`.
+
+    Args:
+        mean: in [1e-30, 1e30].
+
+    Example:
+        >>> jaxinv.random.wald(jax.random.key(0), 2.0, (3,))
+        Array([ 6.93, 10.57,  0.64], dtype=float32)
+    """
     return continuous.InverseGaussian(mean)
 
 

@@ -7,6 +7,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
+from jaxinv._numerics.precision import is_known
 from jaxinv._numerics.wide import high_product
 from jaxinv.sources.uniforms import Shape, Uniforms
 
@@ -34,9 +35,10 @@ def iid(key: Array, shape: Shape, width: int) -> Uniforms:
     """
     key = typed_key(key)
     fusable = jax.random.key_impl(key) == "threefry2x32" and jax.config.jax_threefry_partitionable  # type: ignore[attr-defined]
-    if not fusable or max(shape, default=0) >= 2**32:
+    if not fusable or any(is_known(length) and length >= 2**32 for length in shape):
         return _library_bits(key, shape, width)
     if width == 64:
+        consume(key)
         return _fused_bits(key, shape, width)
     return lax.platform_dependent(
         key, cpu=lambda k: _fused_bits(k, shape, width), default=lambda k: _library_bits(k, shape, width)
@@ -66,10 +68,15 @@ def typed_key(key: Array) -> Array:
     if not (hasattr(key, "dtype") and jax.dtypes.issubdtype(key.dtype, jax.dtypes.prng_key)):
         if not getattr(key, "shape", ()):
             raise TypeError(f"expected a key, as from jax.random.key(seed), got {key!r}")
-        key = jax.random.wrap_key_data(key)
+        key = jax.random.wrap_key_data(key, impl=jax.random.key_impl(key))  # It heeds `jax_legacy_prng_key`.
     if key.shape:
         raise ValueError(f"expected a single key, got keys of shape {key.shape}; use jax.vmap for a batch")
     return key
+
+
+def consume(key: Array) -> None:
+    """Tell `jax_debug_key_reuse` that a key is spent, where its words are read directly. It compiles away."""
+    jax.random.bits(key, (), np.uint32)
 
 
 def _library_bits(key: Array, shape: Shape, width: int) -> Uniforms:
@@ -92,10 +99,11 @@ def _fused_bits(key: Array, shape: Shape, width: int) -> Uniforms:
 def flat_index(shape: Shape) -> tuple[Array, Array]:
     """Each element's place in row-major order, as a high and a low word."""
     high = low = jnp.zeros(shape, np.uint32)
-    for axis, length in enumerate(map(np.uint32, shape)):
+    for axis, size in enumerate(shape):
+        length = np.uint32(size) if is_known(size) else jnp.asarray(size).astype(np.uint32)
         index = lax.broadcasted_iota(np.uint32, shape, axis)
         previous, low = low, low * length + index
-        if math.prod(shape[: axis + 1]) > 2**32:
+        if axis and (not is_known(*shape) or math.prod(shape[: axis + 1]) > 2**32):
             high = high * length + high_product(previous, length) + (low < index).astype(np.uint32)
     return high, low
 

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from jaxinv._numerics.precision import kernel
-from jaxinv._tables.search import first_above_word, guided_search
+from jaxinv._tables.search import first_above, guided_search
 
 
 @pytest.mark.parametrize("crowded", [False, True])
@@ -14,10 +14,10 @@ def test_a_guided_search_agrees_with_numpy(crowded):
         tables[1, 40:60] = tables[1, 40]
     ends = np.array([[0, 0], [2**32 - 1, 2**32 - 1]], np.uint32)
     words = np.concatenate(
-        [tables.T, tables.T - 1, ends, rng.integers(2**32, size=(2000, 2), dtype=np.uint32)]
+        [tables.T, tables.T - 1, ends, rng.integers(2**32, size=(8000, 2), dtype=np.uint32)]
     )
     wanted = [np.searchsorted(table, column, side="right") for table, column in zip(tables, words.T)]
-    np.testing.assert_array_equal(kernel()(first_above_word)(tables, words).T, np.minimum(wanted, 99))
+    np.testing.assert_array_equal(kernel()(first_above)(tables, words).T, np.minimum(wanted, 99))
 
 
 def test_a_guide_over_signed_integers_ignores_entries_out_of_range():

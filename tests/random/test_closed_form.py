@@ -3,7 +3,6 @@ import jax.numpy as jnp
 import numpy as np
 
 from jaxinv import random
-from jaxinv.random import _laws
 from jaxinv.sources import Uniforms
 
 KEY = random.key(0)
@@ -11,8 +10,7 @@ KEY = random.key(0)
 
 def test_the_largest_bits_stay_below_one_and_keep_their_gradient():
     def top(high):
-        single = np.dtype(np.float32)
-        return _laws.Uniform(0.0, high)._cast(single)._draw(Uniforms(jnp.uint32(2**32 - 1)), single, single)
+        return random.uniform(KEY, maxval=high, source=lambda *_: Uniforms(jnp.uint32(2**32 - 1)))
 
     assert jax.jit(jax.value_and_grad(top))(1.0) == (1 - 2.0**-24, 1.0)
 
