@@ -148,7 +148,7 @@ def check_rounded(check_values: Callable[[dict[str, Any]], None], given: dict[st
             return check_values(values)
         except ValueError as error:
             fault = str(error)
-        check_values({n: x if x is None else np.asarray(to_host(given[n]), float) for n, x in values.items()})
+        check_values({n: x if x is None else _unrounded(given[n]) for n, x in values.items()})
     advice = "rescale" if has_x64() else f"shift or rescale, or {NEEDS_X64}"
     raise ValueError(f"{fault} once rounded to {'float64' if has_x64() else 'float32'}: {advice}")
 
@@ -206,3 +206,8 @@ def in_order(rule: str, /, **pair: Any) -> Relation:
             return Relation(at_most(low, high), rule, pair)
         low, high = to_host(low), to_host(high)
     return Relation(low <= high, rule, pair)
+
+
+def _unrounded(x: Any) -> np.ndarray:
+    array = to_host(x)
+    return array if array.dtype.kind in "biuf" else array.astype(float)

@@ -47,7 +47,7 @@ def keeps_rules(largest: Array, total: Array, are_logits: bool) -> Array:
 def _shifted(logits: Array, largest: Array) -> Array:
     """Logits less their row's largest. One of +inf counts as the largest float, so its class is certain."""
     ceiling = jnp.finfo(logits.dtype).max
-    return jnp.minimum(logits, ceiling) - jnp.minimum(largest, ceiling)
+    return jnp.where(logits > ceiling, ceiling, logits) - jnp.minimum(largest, ceiling)  # It keeps a NaN.
 
 
 def inverse_binade(x: Array) -> Array:

@@ -8,7 +8,7 @@ import numpy as np
 from jax import Array, lax
 from jax.typing import ArrayLike, DTypeLike
 
-from jaxinv._core.checks import one_column, require_entries, take_weights
+from jaxinv._core.checks import one_column, take_weights
 from jaxinv._core.parameters import (
     NON_NEGATIVE,
     TRIALS,
@@ -65,7 +65,8 @@ def dirichlet(
         Array([0.27, 0.54, 0.19], dtype=float32)
     """
     alpha = as_real(one_column(alpha), "dirichlet: alpha")
-    require_entries("dirichlet", "alpha", alpha)
+    if np.ndim(alpha) < 1:
+        raise ValueError(f"dirichlet: alpha must have shape (..., n), got {np.shape(alpha)}")
     check("dirichlet", "alpha", alpha, NON_NEGATIVE)
     if is_concrete(alpha):
         rule = "alpha must have a positive entry in each row"
