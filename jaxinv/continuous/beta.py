@@ -1,8 +1,10 @@
 """The beta law and the laws of its odds."""
 
 from collections.abc import Iterable
+from typing import Self
 
 import jax.numpy as jnp
+import numpy as np
 from jax import Array
 from jax.typing import ArrayLike
 
@@ -17,7 +19,9 @@ from jaxinv.extend import (
     Parameter,
     Relation,
     Tail,
+    Variance,
     divide,
+    excess,
     exp,
     log,
     log1p,
@@ -27,6 +31,7 @@ from jaxinv.extend import (
 from jaxinv.special.beta import beta_tail_at
 from jaxinv.special.beta_inverse import beta_logit
 from jaxinv.special.beta_kernel import beta_log_density, log_density_of_shares
+from jaxinv.special.digamma import digamma_less_log
 from jaxinv.special.proportion import Proportion
 
 
@@ -74,6 +79,33 @@ class Beta(Distribution):
 
         return Tabulation(entry, to_quantile)
 
+    def _mean(self) -> ArrayLike:
+        return divide(self.a, self.a + self.b)
+
+    def _variance(self) -> Variance:
+        total = self.a + self.b
+        return Variance(divide(divide(self.a, total) * divide(self.b, total), total + 1))
+
+    def _entropy(self) -> ArrayLike:
+        mean, low, high = _centre(self.a, self.b)
+        return -beta_log_density(self.a, self.b, mean) - (self.a - 1) * low - (self.b - 1) * high
+
+    def _divergence(self, other: Self) -> ArrayLike:
+        return _beta_divergence(self.a, self.b, other.a, other.b)
+
+
+def _centre(a: Array, b: Array) -> tuple[Proportion, Array, Array]:
+    """The mean of a beta variate, and by how much `E log X` and `E log(1 - X)` exceed their values there."""
+    whole = digamma_less_log(a + b)
+    mean = Proportion.of(divide(a, a + b), divide(b, a + b))
+    return mean, digamma_less_log(a) - whole, digamma_less_log(b) - whole
+
+
+def _beta_divergence(a: Array, b: Array, other_a: Array, other_b: Array) -> Array:
+    mean, low, high = _centre(a, b)
+    at_mean = beta_log_density(a, b, mean) - beta_log_density(other_a, other_b, mean)
+    return at_mean + (a - other_a) * low + (b - other_b) * high
+
 
 class ScaledOdds(Distribution):
     """The base of laws of `scale · X / (1 - X)` for a beta variable `X`."""
@@ -101,6 +133,23 @@ class ScaledOdds(Distribution):
         head, rest = beta_logit(a, b, tail, for_log=False)
         return scaled_exp(scale + scale * rest, head)
 
+    def _mean(self) -> ArrayLike:
+        a, b, scale = self._shapes_and_scale()
+        return scale * divide(a, excess(b, 1))
+
+    def _variance(self) -> Variance:
+        a, b, _ = self._shapes_and_scale()
+        return Variance(divide(1 + divide(excess(b, 1), a), excess(b, 2)), self._mean())
+
+    def _entropy(self) -> ArrayLike:
+        a, b, scale = self._shapes_and_scale()
+        mean, low, high = _centre(a, b)
+        at_mean = beta_log_density(a, b, mean) + 2 * log(mean.y) - log(scale)
+        return -at_mean - (a - 1) * low - (b + 1) * high
+
+    def _tail_indices(self) -> tuple[ArrayLike, ArrayLike]:
+        return np.inf, self._shapes_and_scale()[1]
+
 
 def _proportion(x: Array, scale: Array) -> Proportion:
     return Proportion.of_odds(divide(x, scale), log(x) - log(scale))
@@ -126,6 +175,9 @@ class BetaPrime(ScaledOdds):
 
     def _shapes_and_scale(self) -> tuple[Array, Array, Array]:
         return self.a, self.b, jnp.ones((), self.a.dtype)
+
+    def _divergence(self, other: Self) -> ArrayLike:
+        return _beta_divergence(self.a, self.b, other.a, other.b)
 
 
 class F(ScaledOdds):

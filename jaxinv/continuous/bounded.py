@@ -1,13 +1,26 @@
 """Laws between two given ends, with a flat or triangular density."""
 
 from collections.abc import Iterable
+from typing import Self
 
 import jax.numpy as jnp
 from jax import Array
 from jax.typing import ArrayLike
 
 from jaxinv._numerics.elementary import LOG_2
-from jaxinv.extend import REAL, Distribution, Parameter, Relation, Tail, divide, exp, log, sqrt
+from jaxinv.extend import (
+    REAL,
+    Distribution,
+    Parameter,
+    Relation,
+    Tail,
+    Variance,
+    divide,
+    exp,
+    log,
+    log_ratio,
+    sqrt,
+)
 
 
 class Bounded(Distribution):
@@ -56,6 +69,18 @@ class Uniform(Bounded):
     def _quantile(self, tail: Tail) -> Array:
         inset = 2 * tail.p * self._half_width
         return jnp.where(tail.upper, self.high - inset, self.low + inset)
+
+    def _mean(self) -> ArrayLike:
+        return self.low / 2 + self.high / 2
+
+    def _variance(self) -> Variance:
+        return Variance(1 / 3, self._half_width)
+
+    def _entropy(self) -> ArrayLike:
+        return log(self._half_width) + LOG_2
+
+    def _divergence(self, other: Self) -> ArrayLike:
+        return log_ratio(other._half_width, self._half_width)
 
 
 class Triangular(Bounded):
@@ -118,3 +143,16 @@ class Triangular(Bounded):
         share = jnp.where(past_mode, (leg + other * tail.p) / (1 + root), root * root_p)
         half_inset = share * self._half_width
         return 2 * jnp.where(tail.upper, self.high / 2 - half_inset, self.low / 2 + half_inset)
+
+    def _mean(self) -> ArrayLike:
+        return self.low / 3 + self.mode / 3 + self.high / 3
+
+    def _variance(self) -> Variance:
+        left, right = self._leg(jnp.asarray(False))
+        return Variance((1 - left * right) * (2 / 9), self._half_width)
+
+    def _entropy(self) -> ArrayLike:
+        return log(self._half_width) + 0.5
+
+    def _kinks(self) -> Array | None:
+        return self.mode[..., None]

@@ -1,13 +1,16 @@
 """Square roots of gamma variates: lengths of normal vectors, and fading amplitudes."""
 
 from collections.abc import Iterable
+from typing import Self
 
 import jax.numpy as jnp
 from jax import Array
+from jax.typing import ArrayLike
 
 from jaxinv._core.parameters import moderate_ratio
 from jaxinv.continuous.gamma_variate import GammaPower
 from jaxinv.extend import POSITIVE, Parameter, Relation, Tail, divide, log
+from jaxinv.special.divergences import scale_divergence
 
 
 class Chi(GammaPower):
@@ -86,3 +89,9 @@ class Maxwell(GammaPower):
 
     def _from_variate(self, anchor: Array, offset: Array, rate: Array) -> Array:
         return self.scale * super()._from_variate(anchor, offset, rate)
+
+    def _entropy(self) -> ArrayLike:
+        return super()._entropy() + log(self.scale)
+
+    def _divergence(self, other: Self) -> ArrayLike:
+        return 3 * scale_divergence(self.scale, other.scale)

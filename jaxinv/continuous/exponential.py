@@ -1,26 +1,34 @@
 """Laws on the half line that are a simple function of the cumulative hazard `-log sf`."""
 
+import math
+from typing import Self
+
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
 from jax.typing import ArrayLike
 
 from jaxinv._core.support import half_line
-from jaxinv._numerics.elementary import or_inf, power
+from jaxinv._numerics.elementary import LOG_2, or_inf, power
 from jaxinv._numerics.pairs import log_root_error
 from jaxinv.extend import (
     POSITIVE,
     Distribution,
     Parameter,
     Tail,
+    Variance,
     divide,
     expm1,
+    exprel,
     log,
     log1p,
     log_ratio,
     scaled_exp,
     xlogy,
 )
+from jaxinv.special.digamma import log_gamma_bend
+from jaxinv.special.divergences import gumbel_divergence, ratio_divergence, scale_divergence
+from jaxinv.special.log_gamma import log_gamma_1p
 
 
 class Exponential(Distribution):
@@ -48,6 +56,18 @@ class Exponential(Distribution):
 
     def _quantile(self, tail: Tail) -> Array:
         return divide(-tail.logsf, self.rate)
+
+    def _mean(self) -> ArrayLike:
+        return divide(1, self.rate)
+
+    def _variance(self) -> Variance:
+        return Variance(1.0, divide(1, self.rate))
+
+    def _entropy(self) -> ArrayLike:
+        return 1 - log(self.rate)
+
+    def _divergence(self, other: Self) -> ArrayLike:
+        return ratio_divergence(other.rate, self.rate)
 
 
 class Weibull(Distribution):
@@ -81,6 +101,27 @@ class Weibull(Distribution):
         log_root = divide(tail.log_hazard, self.concentration)
         error = log_root_error(-tail.logsf, self.concentration, log_root)
         return scaled_exp(self.scale, log_root) * (1 + error)
+
+    def _mean(self) -> ArrayLike:
+        return scaled_exp(self.scale, log_gamma_1p(divide(1, self.concentration)))
+
+    def _variance(self) -> Variance:
+        root = divide(1, self.concentration)
+        bend = log_gamma_bend(1.0, root)
+        return Variance(
+            bend * exprel(-(root**2) * bend), root * scaled_exp(self.scale, log_gamma_1p(2 * root) / 2)
+        )
+
+    def _entropy(self) -> ArrayLike:
+        return (
+            np.euler_gamma * (1 - divide(1, self.concentration))
+            + log_ratio(self.scale, self.concentration)
+            + 1
+        )
+
+    def _divergence(self, other: Self) -> ArrayLike:
+        shift = other.concentration * log_ratio(self.scale, other.scale)
+        return gumbel_divergence(shift, divide(other.concentration, self.concentration))
 
 
 class Rayleigh(Distribution):
@@ -117,6 +158,18 @@ class Rayleigh(Distribution):
         deep = ~tail.upper & underflows
         root = jnp.sqrt(jnp.where(deep, 2, -2 * tail.logsf))
         return self.scale * root * jnp.exp(jnp.where(deep, tail.known_log / 2, 0))
+
+    def _mean(self) -> ArrayLike:
+        return math.sqrt(math.pi / 2) * self.scale
+
+    def _variance(self) -> Variance:
+        return Variance(2 - math.pi / 2, self.scale)
+
+    def _entropy(self) -> ArrayLike:
+        return log(self.scale) + (1 + (np.euler_gamma - LOG_2) / 2)
+
+    def _divergence(self, other: Self) -> ArrayLike:
+        return 2 * scale_divergence(self.scale, other.scale)
 
 
 class Gompertz(Distribution):

@@ -1,12 +1,18 @@
 """The laws of maxima and of exceedances."""
 
+import math
+from typing import Self
+
 import jax.numpy as jnp
+import numpy as np
 from jax import Array
 from jax.typing import ArrayLike
 
 from jaxinv._numerics.elementary import confined, times_log
-from jaxinv.continuous.location_scale import LocationScale
-from jaxinv.extend import REAL, Parameter, Tail, divide, exprel, logrel
+from jaxinv.continuous.location_scale import LocationScale, Standard
+from jaxinv.extend import REAL, Parameter, Tail, divide, exp, exprel, logrel
+from jaxinv.special.digamma import log_gamma_bend, log_gamma_slope
+from jaxinv.special.divergences import gumbel_divergence
 
 
 class Gumbel(LocationScale):
@@ -32,6 +38,12 @@ class Gumbel(LocationScale):
     def _standard_quantile(self, tail: Tail) -> Array:
         return -tail.flipped().log_hazard
 
+    def _standard_summaries(self) -> Standard:
+        return Standard(np.euler_gamma, math.pi**2 / 6, np.euler_gamma + 1)
+
+    def _divergence(self, other: Self) -> ArrayLike:
+        return gumbel_divergence(divide(other.loc - self.loc, other.scale), divide(self.scale, other.scale))
+
 
 class _TailIndexed(LocationScale):
     """A law of `z = (exp(xi y) - 1) / xi`, written so that it is smooth through `xi = 0`, where `z = y`."""
@@ -56,6 +68,14 @@ class _TailIndexed(LocationScale):
 
     def _end(self, bounded: Array, otherwise: float) -> Array:
         return jnp.where(bounded, divide(-1, jnp.where(bounded, self.xi, 1)), otherwise)
+
+    def _tail_indices(self) -> tuple[ArrayLike, ArrayLike]:
+        heavy = self.xi > 0
+        return np.inf, jnp.where(heavy, 1 / jnp.where(heavy, self.xi, 1), jnp.inf)
+
+    def _xi_below(self, limit: float) -> Array:
+        """`xi` where a moment exists, and a harmless 0 elsewhere."""
+        return jnp.where(self.xi < limit, self.xi, 0)
 
 
 class GeneralizedPareto(_TailIndexed):
@@ -88,6 +108,10 @@ class GeneralizedPareto(_TailIndexed):
 
     def _standard_quantile(self, tail: Tail) -> Array:
         return self._bend(-tail.logsf)
+
+    def _standard_summaries(self) -> Standard:
+        mean = divide(1, 1 - self._xi_below(1))
+        return Standard(mean, divide(mean**2, 1 - 2 * self._xi_below(0.5)), self.xi + 1)
 
 
 class GeneralizedExtremeValue(_TailIndexed):
@@ -122,3 +146,11 @@ class GeneralizedExtremeValue(_TailIndexed):
 
     def _standard_quantile(self, tail: Tail) -> Array:
         return self._bend(-tail.flipped().log_hazard)
+
+    def _standard_summaries(self) -> Standard:
+        # With g(k) = Γ(1 - k xi), the mean is (g(1) - 1) / xi and the variance (g(2) - g(1)²) / xi².
+        xi = self._xi_below(1)
+        slope = log_gamma_slope(1.0, -xi)
+        bend = log_gamma_bend(1.0, -self._xi_below(0.5))
+        variance = exp(-2 * xi * slope) * bend * exprel(xi**2 * bend)
+        return Standard(-slope * exprel(-xi * slope), variance, np.euler_gamma * (1 + self.xi) + 1)

@@ -1,11 +1,21 @@
 """The gamma law, its logarithm and its reciprocal."""
 
+from typing import Self
+
 import jax.numpy as jnp
 from jax import Array
+from jax.typing import ArrayLike
 
 from jaxinv._numerics.elementary import or_inf
-from jaxinv.continuous.gamma_variate import GammaPower, variate_log_density, variate_tail
-from jaxinv.extend import POSITIVE, Distribution, Parameter, Tail, log, log_ratio, scaled_exp
+from jaxinv.continuous.gamma_variate import (
+    GammaPower,
+    variate_divergence,
+    variate_entropy,
+    variate_log_density,
+    variate_tail,
+)
+from jaxinv.extend import POSITIVE, Distribution, Parameter, Tail, Variance, log, log_ratio, scaled_exp
+from jaxinv.special.digamma import digamma_less_log, log_gamma_bend
 from jaxinv.special.gamma_inverse import gamma_quantile_parts
 
 
@@ -105,3 +115,15 @@ class LogGamma(Distribution):
     def _quantile(self, tail: Tail) -> Array:
         anchor, offset = gamma_quantile_parts(self.concentration, tail, for_log=True)
         return log_ratio(anchor, self.rate) + offset
+
+    def _mean(self) -> ArrayLike:
+        return log_ratio(self.concentration, self.rate) + digamma_less_log(self.concentration)
+
+    def _variance(self) -> Variance:
+        return Variance(log_gamma_bend(self.concentration, jnp.zeros_like(self.concentration)))
+
+    def _entropy(self) -> ArrayLike:
+        return variate_entropy(self.concentration)
+
+    def _divergence(self, other: Self) -> ArrayLike:
+        return variate_divergence(self.concentration, self.rate, other.concentration, other.rate)

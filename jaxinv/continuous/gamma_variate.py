@@ -1,16 +1,32 @@
 """The base of laws that are a power of a gamma variate, which may underflow where they do not."""
 
 import math
-from typing import Literal
+from typing import Literal, Self
 
 import jax.numpy as jnp
+import numpy as np
 from jax import Array
+from jax.typing import ArrayLike
 
 from jaxinv._core.support import half_line
 from jaxinv._core.tabulation import Tabulation
 from jaxinv._numerics.elementary import times_log
 from jaxinv._tables.grid import underflows_in_table
-from jaxinv.extend import Distribution, Tail, divide, exp, log, scaled_exp, sqrt
+from jaxinv.extend import (
+    Distribution,
+    Tail,
+    Variance,
+    divide,
+    excess,
+    exp,
+    expm1,
+    log,
+    log_ratio,
+    scaled_exp,
+    sqrt,
+)
+from jaxinv.special.digamma import digamma_less_log, log_gamma_bend, log_gamma_slope
+from jaxinv.special.divergences import ratio_divergence
 from jaxinv.special.gamma import NEGLIGIBLE, gamma_log_density, gamma_log_tail
 from jaxinv.special.gamma_inverse import gamma_quantile_parts
 
@@ -34,6 +50,17 @@ def variate_log_density(a: Array, g: Array, log_g: Array, less: float) -> Array:
     clamped, lost, huge = _clamp(g, log_g)
     beyond = times_log(a - less, lost) - jnp.where(g < clamped, g, 0)
     return jnp.where(huge, -jnp.inf, gamma_log_density(a, clamped, less) + beyond)
+
+
+def variate_entropy(a: Array) -> Array:
+    """The entropy of `log G`, as `-log` of its density at `log a` and a small remainder."""
+    return -variate_log_density(a, a, log(a), less=0) - a * digamma_less_log(a)
+
+
+def variate_divergence(a: Array, rate: Array, b: Array, other_rate: Array) -> Array:
+    """Between two gamma laws, or one function of each."""
+    shapes = variate_entropy(b) - variate_entropy(a) + b * (digamma_less_log(b) - digamma_less_log(a))
+    return shapes + b * ratio_divergence(divide(a, b), divide(rate, other_rate))
 
 
 class GammaPower(Distribution):
@@ -87,3 +114,29 @@ class GammaPower(Distribution):
             return self._from_variate(jnp.where(is_log, 1, entry), jnp.where(is_log, entry, 0), rate)
 
         return Tabulation(entry, to_quantile)
+
+    def _mean(self) -> ArrayLike:
+        a, rate = self._shape_and_rate()
+        if self._power == 2:
+            return self._from_variate(a, log_gamma_slope(a, jnp.full_like(a, 0.5)), rate)
+        return divide(a, rate) if self._power == 1 else divide(rate, excess(a, 1))
+
+    def _variance(self) -> Variance:
+        a, rate = self._shape_and_rate()
+        if self._power == 1:
+            return Variance(a, divide(1, rate))
+        if self._power == -1:
+            return Variance(divide(1, excess(a, 2)), self._mean())
+        deficit = -expm1(-log_gamma_bend(a, jnp.full_like(a, 0.5)) / 4)
+        return Variance(a * deficit, self._from_variate(jnp.ones_like(a), jnp.zeros_like(a), rate))
+
+    def _entropy(self) -> ArrayLike:
+        a, rate = self._shape_and_rate()
+        mean_log = log_ratio(a, rate) + digamma_less_log(a)
+        return variate_entropy(a) + mean_log / self._power - math.log(abs(self._power))
+
+    def _divergence(self, other: Self) -> ArrayLike:
+        return variate_divergence(*self._shape_and_rate(), *other._shape_and_rate())
+
+    def _tail_indices(self) -> tuple[ArrayLike, ArrayLike]:
+        return np.inf, self._shape_and_rate()[0] if self._power < 0 else np.inf

@@ -6,7 +6,7 @@ from jax import Array
 from jaxinv._numerics.elementary import LOG_2, or_inf
 from jaxinv._numerics.pairs import log_root_error
 from jaxinv.continuous.gamma_variate import variate_tail
-from jaxinv.continuous.location_scale import LocationScale
+from jaxinv.continuous.location_scale import LocationScale, Standard
 from jaxinv.extend import Domain, Parameter, Tail, divide, exp, log
 from jaxinv.special.gamma_inverse import gamma_quantile_parts
 from jaxinv.special.log_gamma import log_gamma_1p
@@ -60,3 +60,10 @@ class GeneralizedNormal(LocationScale):
         error = log_root_error(jnp.where(offset == 0, anchor, 1), self.power, log_distance)
         size = exp(jnp.where(median, jnp.minimum(-self._log_peak, 80), log_distance))
         return tail.sign * jnp.where(median, 0.5 - tail.p, 1 + error) * size
+
+    def _standard_summaries(self) -> Standard:
+        root = divide(1, self.power)
+        return Standard(0.0, exp(log_gamma_1p(3 * root) - log_gamma_1p(root)) / 3, root - self._log_peak)
+
+    def _kinks(self) -> Array | None:
+        return self.loc[..., None]

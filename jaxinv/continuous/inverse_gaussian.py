@@ -1,6 +1,7 @@
 """The inverse Gaussian, or Wald, law."""
 
 from collections.abc import Iterable
+from typing import Self
 
 import jax
 import jax.numpy as jnp
@@ -19,6 +20,7 @@ from jaxinv.extend import (
     Parameter,
     Relation,
     Tail,
+    Variance,
     divide,
     exp,
     expm1,
@@ -27,6 +29,7 @@ from jaxinv.extend import (
     softplus,
     sqrt,
 )
+from jaxinv.special.divergences import ratio_divergence
 from jaxinv.special.half_normal import HALF_NORMAL_MEDIAN, mass_over_density
 from jaxinv.special.normal import mills_and_slope, normal_log_density, score_of_hazard
 
@@ -76,6 +79,16 @@ class InverseGaussian(Distribution):
         shape = divide(self.concentration, self.mean)
         y = _solve(*lax.stop_gradient((shape, tail)))
         return self.mean * y * exp(implicit_root(jnp.zeros_like(y), _residual, y, shape, tail, by_leaf=True))
+
+    def _mean(self) -> ArrayLike:
+        return self.mean
+
+    def _variance(self) -> Variance:
+        return Variance(divide(self.mean, self.concentration), self.mean)
+
+    def _divergence(self, other: Self) -> ArrayLike:
+        shift = divide(self.mean - other.mean, other.mean) ** 2 * divide(other.concentration, self.mean)
+        return (ratio_divergence(other.concentration, self.concentration) + shift) / 2
 
 
 # Below, y = x / mean and shape = concentration / mean.

@@ -1,13 +1,21 @@
 """The base of families that are `loc + scale · Z` for a standard `Z`."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
 from jax.typing import ArrayLike
 
-from jaxinv.extend import POSITIVE, REAL, Distribution, Parameter, Tail, divide, log
+from jaxinv.extend import POSITIVE, REAL, Distribution, Parameter, Tail, Variance, divide, log
+
+
+class Standard(NamedTuple):
+    """The closed forms of `Z`. What is None comes from quadrature."""
+
+    mean: Any = None
+    variance: Any = None
+    entropy: Any = None
 
 
 class LocationScale(Distribution):
@@ -27,6 +35,9 @@ class LocationScale(Distribution):
 
     def _standard_support(self) -> tuple[Any, Any]:
         return -np.inf, np.inf
+
+    def _standard_summaries(self) -> Standard:
+        return Standard()
 
     def _log_prob(self, x: Array) -> Array:
         return self._standard_log_prob(divide(x - self.loc, self.scale)) - log(self.scale)
@@ -48,3 +59,15 @@ class LocationScale(Distribution):
 
     def _harmless_point(self) -> ArrayLike:
         return self.loc
+
+    def _mean(self) -> ArrayLike:
+        mean = self._standard_summaries().mean
+        return super()._mean() if mean is None else self.loc + self.scale * mean
+
+    def _variance(self) -> Variance:
+        variance = self._standard_summaries().variance
+        return super()._variance() if variance is None else Variance(variance, self.scale)
+
+    def _entropy(self) -> ArrayLike:
+        entropy = self._standard_summaries().entropy
+        return super()._entropy() if entropy is None else entropy + log(self.scale)

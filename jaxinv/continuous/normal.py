@@ -1,6 +1,7 @@
 """The normal law and the closed forms made from it."""
 
 import math
+from typing import Self
 
 import jax.numpy as jnp
 import numpy as np
@@ -8,9 +9,23 @@ from jax import Array
 from jax.typing import ArrayLike
 
 from jaxinv._core.support import half_line
+from jaxinv._numerics.elementary import LOG_SQRT_2PI
 from jaxinv._numerics.fusion import opaque
-from jaxinv.continuous.location_scale import LocationScale
-from jaxinv.extend import POSITIVE, REAL, Distribution, Parameter, Tail, divide, log
+from jaxinv.continuous.location_scale import LocationScale, Standard
+from jaxinv.extend import (
+    POSITIVE,
+    REAL,
+    Distribution,
+    Parameter,
+    Tail,
+    Variance,
+    divide,
+    exp,
+    exprel,
+    log,
+    scaled_exp,
+)
+from jaxinv.special.divergences import normal_divergence, scale_divergence
 from jaxinv.special.half_normal import half_normal_quantile, half_normal_tail
 from jaxinv.special.normal import normal_log_density, normal_quantile, normal_tail
 
@@ -37,6 +52,12 @@ class Normal(LocationScale):
 
     def _standard_quantile(self, tail: Tail) -> Array:
         return normal_quantile(tail)
+
+    def _standard_summaries(self) -> Standard:
+        return Standard(0.0, 1.0, LOG_SQRT_2PI + 0.5)
+
+    def _divergence(self, other: Self) -> ArrayLike:
+        return normal_divergence(self.loc - other.loc, self.scale, other.scale)
 
 
 class LogNormal(Distribution):
@@ -69,6 +90,18 @@ class LogNormal(Distribution):
     def _quantile(self, tail: Tail) -> Array:
         return jnp.exp(self.loc + self.scale * normal_quantile(tail))
 
+    def _mean(self) -> ArrayLike:
+        return exp(self.loc + self.scale**2 / 2)
+
+    def _variance(self) -> Variance:
+        return Variance(exprel(-(self.scale**2)), scaled_exp(self.scale, self.loc + self.scale**2))
+
+    def _entropy(self) -> ArrayLike:
+        return self.loc + log(self.scale) + (LOG_SQRT_2PI + 0.5)
+
+    def _divergence(self, other: Self) -> ArrayLike:
+        return normal_divergence(self.loc - other.loc, self.scale, other.scale)
+
 
 class HalfNormal(Distribution):
     """The law of `|X|` for `X ~ Normal(0, scale)`.
@@ -95,6 +128,18 @@ class HalfNormal(Distribution):
 
     def _quantile(self, tail: Tail) -> Array:
         return self.scale * half_normal_quantile(tail)
+
+    def _mean(self) -> ArrayLike:
+        return math.sqrt(2 / math.pi) * self.scale
+
+    def _variance(self) -> Variance:
+        return Variance(1 - 2 / math.pi, self.scale)
+
+    def _entropy(self) -> ArrayLike:
+        return log(self.scale) + math.log(math.pi * math.e / 2) / 2
+
+    def _divergence(self, other: Self) -> ArrayLike:
+        return scale_divergence(self.scale, other.scale)
 
 
 class Levy(LocationScale):
@@ -129,3 +174,9 @@ class Levy(LocationScale):
         # The scale goes in first, since 1 / Z² alone can overflow.
         reciprocal = divide(1, half_normal_quantile(tail.flipped()))
         return self.loc + opaque(self.scale * reciprocal) * reciprocal
+
+    def _standard_summaries(self) -> Standard:
+        return Standard(0.0, 0.0, (1 + 3 * np.euler_gamma + math.log(16 * math.pi)) / 2)
+
+    def _tail_indices(self) -> tuple[ArrayLike, ArrayLike]:
+        return np.inf, 0.5

@@ -1,14 +1,19 @@
 """Laws whose density or tail is a power of `x`."""
 
 from collections.abc import Iterable
+from typing import Self
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
 from jax.typing import ArrayLike
 
+from jaxinv._core.pytree import replace
 from jaxinv._numerics.elementary import confined, log_near_one, power, times_log
 from jaxinv._numerics.pairs import log_root_error
+from jaxinv._numerics.precision import by_precision
+from jaxinv._numerics.quadrature import gauss_legendre
 from jaxinv.continuous.bounded import Bounded
 from jaxinv.extend import (
     NON_NEGATIVE,
@@ -19,18 +24,23 @@ from jaxinv.extend import (
     Parameter,
     Relation,
     Tail,
+    Variance,
     divide,
+    excess,
     exp,
     expm1,
     exprel,
     log,
     log1mexp,
+    log1p,
     log_ratio,
     logaddexp,
     logrel,
     scaled_exp,
     xlogy,
 )
+from jaxinv.special.digamma import digamma_less_log, log_gamma_bend, log_gamma_slope
+from jaxinv.special.divergences import ratio_divergence
 
 
 class Pareto(Distribution):
@@ -62,6 +72,21 @@ class Pareto(Distribution):
     def _quantile(self, tail: Tail) -> Array:
         return scaled_exp(self.scale, divide(-tail.logsf, self.alpha))
 
+    def _mean(self) -> ArrayLike:
+        return self.scale * divide(self.alpha, excess(self.alpha, 1))
+
+    def _variance(self) -> Variance:
+        return Variance(divide(self.alpha, excess(self.alpha, 2)), divide(self.scale, excess(self.alpha, 1)))
+
+    def _entropy(self) -> ArrayLike:
+        return log_ratio(self.scale, self.alpha) + divide(1, self.alpha) + 1
+
+    def _divergence(self, other: Self) -> ArrayLike:
+        return other.alpha * log_ratio(self.scale, other.scale) + ratio_divergence(other.alpha, self.alpha)
+
+    def _tail_indices(self) -> tuple[ArrayLike, ArrayLike]:
+        return np.inf, self.alpha
+
 
 class LogUniform(Bounded):
     """The law whose logarithm is uniform.
@@ -90,6 +115,24 @@ class LogUniform(Bounded):
     def _quantile(self, tail: Tail) -> Array:
         end = jnp.where(tail.upper, self.high, self.low)
         return end * exp(-tail.sign * tail.p * log_ratio(self.high, self.low))
+
+    def _mean(self) -> ArrayLike:
+        return divide(self.high - self.low, log_ratio(self.high, self.low))
+
+    def _variance(self) -> Variance:
+        # The variance over the squared mean is y coth y - 1: Lambert's continued fraction for a small y.
+        y = log_ratio(self.high, self.low) / 2
+        near, far = jnp.where(y < 1, y, 0), jnp.where(y < 1, 1, y)
+        fraction = jnp.zeros_like(y)
+        for odd in range(by_precision(y, 11, 19), 1, -2):
+            fraction = near**2 / (odd + fraction)
+        return Variance(jnp.where(y < 1, fraction, divide(far, jnp.tanh(far)) - 1), self._mean())
+
+    def _entropy(self) -> ArrayLike:
+        return (log(self.low) + log(self.high)) / 2 + log(log_ratio(self.high, self.low))
+
+    def _divergence(self, other: Self) -> ArrayLike:
+        return log_ratio(log_ratio(other.high, other.low), log_ratio(self.high, self.low))
 
 
 class PowerLaw(Bounded):
@@ -185,6 +228,16 @@ class PowerLaw(Bounded):
         by_sum = logaddexp(log_far + log(rate), jnp.where(self._open, -jnp.inf, -rate * span))
         return jnp.where(cancels, -divide(by_sum, rate), near * logrel(-self._rate * near))
 
+    def _mean(self) -> ArrayLike:
+        # The mass of x^(exponent + 1), measured from its own dense end.
+        exponent = jnp.where((self.high < np.inf) | (self.exponent < -2), self.exponent + 1, -2)
+        raised = replace(self, exponent=exponent)
+        log_shift = log_ratio(raised._dense, self._dense)
+        return scaled_exp(raised._dense, (self.exponent + 1) * log_shift) * divide(raised._total, self._total)
+
+    def _tail_indices(self) -> tuple[ArrayLike, ArrayLike]:
+        return np.inf, jnp.where(self.high < np.inf, np.inf, self._rate)
+
 
 class Kumaraswamy(Distribution):
     """The Kumaraswamy law, with `sf(x) = (1 - xᵃ)ᵇ` on [0, 1].
@@ -221,3 +274,20 @@ class Kumaraswamy(Distribution):
         underflows = -tail.logsf < jnp.finfo(tail.p.dtype).tiny * jnp.maximum(self.b, 1)
         log_x = divide(jnp.where(underflows, tail.log_hazard - log(self.b), log1mexp(log_rest)), self.a)
         return exp(log_x) * (1 + log_root_error(jnp.where(underflows, 1, -expm1(log_rest)), self.a, log_x))
+
+    def _mean(self) -> ArrayLike:
+        root = divide(1, self.a)
+        return exp(root * (log_gamma_slope(1.0, root) - log_gamma_slope(1 + self.b, root) - log1p(self.b)))
+
+    def _variance(self) -> Variance:
+        root = divide(1, self.a)
+        bend = log_gamma_bend(1.0, root) - log_gamma_bend(1 + self.b, root)
+        # For a small b that difference cancels, and Gauss's rule integrates its slope instead.
+        points = jnp.stack([1 + self.b * node for node, _ in gauss_legendre(2)], -1)
+        _, slopes = jax.jvp(lambda x: log_gamma_bend(x, root[..., None]), (points,), (jnp.ones_like(points),))
+        bend = jnp.where(self.b < by_precision(root, 0.05, 1e-3), -self.b * slopes.mean(-1), bend)
+        return Variance(bend * exprel(root**2 * bend), root * self._mean())
+
+    def _entropy(self) -> ArrayLike:
+        harmonic = digamma_less_log(1 + self.b) + log1p(self.b) + np.euler_gamma
+        return 1 - divide(1, self.b) + (1 - divide(1, self.a)) * harmonic - log(self.a) - log(self.b)

@@ -1,9 +1,12 @@
 """Student's t law."""
 
+import jax.numpy as jnp
 from jax import Array
+from jax.typing import ArrayLike
 
-from jaxinv.continuous.location_scale import LocationScale
-from jaxinv.extend import Domain, Parameter, Tail
+from jaxinv.continuous.location_scale import LocationScale, Standard
+from jaxinv.extend import Domain, Parameter, Tail, divide, excess, log1p
+from jaxinv.special.digamma import digamma_less_log
 from jaxinv.special.student_t import student_log_density, student_quantile, student_tail
 
 
@@ -34,3 +37,12 @@ class StudentT(LocationScale):
 
     def _standard_quantile(self, tail: Tail) -> Array:
         return student_quantile(self.df, tail)
+
+    def _standard_summaries(self) -> Standard:
+        half = self.df / 2
+        rise = log1p(divide(1, self.df)) + (digamma_less_log(half + 0.5) - digamma_less_log(half))
+        entropy = (half + 0.5) * rise - student_log_density(self.df, jnp.zeros_like(half))
+        return Standard(0.0, 1 + divide(2, excess(self.df, 2)), entropy)
+
+    def _tail_indices(self) -> tuple[ArrayLike, ArrayLike]:
+        return self.df, self.df

@@ -1,14 +1,31 @@
 """Symmetric closed forms, and the half of one."""
 
 import math
+from typing import Self
 
 import jax.numpy as jnp
+import numpy as np
 from jax import Array
+from jax.typing import ArrayLike
 
 from jaxinv._core.support import half_line
 from jaxinv._numerics.elementary import LOG_2, log_near_one, tan_pi
-from jaxinv.continuous.location_scale import LocationScale
-from jaxinv.extend import POSITIVE, Distribution, Parameter, Tail, divide, log, log1p, scaled_exp, softplus
+from jaxinv.continuous.location_scale import LocationScale, Standard
+from jaxinv.extend import (
+    POSITIVE,
+    Distribution,
+    Parameter,
+    Tail,
+    Variance,
+    divide,
+    expm1,
+    log,
+    log1p,
+    scaled_exp,
+    softplus,
+    sqrt,
+)
+from jaxinv.special.divergences import ratio_divergence
 
 
 def _fold(z: Array) -> tuple[Array, Array]:
@@ -46,6 +63,9 @@ class Logistic(LocationScale):
             logit = jnp.where(tail.p > 0.25, logit, tail.known_log - log1p(-tail.p))
         return -tail.sign * logit
 
+    def _standard_summaries(self) -> Standard:
+        return Standard(0.0, math.pi**2 / 3, 2.0)
+
 
 class Laplace(LocationScale):
     """The Laplace, or double exponential, law.
@@ -70,6 +90,17 @@ class Laplace(LocationScale):
 
     def _standard_quantile(self, tail: Tail) -> Array:
         return -tail.sign * tail.log_2p
+
+    def _standard_summaries(self) -> Standard:
+        return Standard(0.0, 2.0, 1 + LOG_2)
+
+    def _divergence(self, other: Self) -> ArrayLike:
+        distance = _fold(divide(self.loc - other.loc, self.scale))[0]
+        apart = expm1(-distance) + distance
+        return ratio_divergence(self.scale, other.scale) + divide(self.scale, other.scale) * apart
+
+    def _kinks(self) -> Array | None:
+        return self.loc[..., None]
 
 
 def _log1p_square(z: Array) -> Array:
@@ -115,6 +146,16 @@ class Cauchy(LocationScale):
         angle = jnp.where(far, tail.p, 0.5 - tail.p)
         return self.loc + tail.sign * _scaled_tan_pi(self.scale, angle, far, tail.known_log)
 
+    def _standard_summaries(self) -> Standard:
+        return Standard(0.0, 0.0, math.log(4 * math.pi))
+
+    def _divergence(self, other: Self) -> ArrayLike:
+        unit = 2 * sqrt(self.scale) * sqrt(other.scale)
+        return log1p(divide(self.scale - other.scale, unit) ** 2 + divide(self.loc - other.loc, unit) ** 2)
+
+    def _tail_indices(self) -> tuple[ArrayLike, ArrayLike]:
+        return 1.0, 1.0
+
 
 class HalfCauchy(Distribution):
     """The law of `|X|` for `X ~ Cauchy(0, scale)`.
@@ -144,3 +185,18 @@ class HalfCauchy(Distribution):
     def _quantile(self, tail: Tail) -> Array:
         log_angle = None if tail.known_log is None else tail.known_log - LOG_2
         return _scaled_tan_pi(self.scale, tail.p / 2, tail.upper, log_angle)
+
+    def _mean(self) -> ArrayLike:
+        return 0.0
+
+    def _variance(self) -> Variance:
+        return Variance(0.0)
+
+    def _entropy(self) -> ArrayLike:
+        return log(self.scale) + math.log(2 * math.pi)
+
+    def _divergence(self, other: Self) -> ArrayLike:
+        return _log1p_square(divide(self.scale - other.scale, 2 * sqrt(self.scale) * sqrt(other.scale)))
+
+    def _tail_indices(self) -> tuple[ArrayLike, ArrayLike]:
+        return np.inf, 1.0

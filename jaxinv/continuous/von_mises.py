@@ -62,6 +62,9 @@ class VonMises(Distribution):
         offset = implicit_root(jnp.zeros_like(angle), _residual, angle, rest, kappa, log_area, by_leaf=True)
         return self.loc + tail.sign * _moved(angle, rest, offset)[0]
 
+    def _mean(self) -> ArrayLike:
+        return self.loc
+
 
 # Below, a point is its angle in [0, π] from the mode together with the rest of the way to π, since either may
 # be tiny. Heights are those of exp(κ (cos t - 1)), and a log area is that of its area times the sharpness.
