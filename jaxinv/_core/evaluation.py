@@ -10,9 +10,11 @@ import numpy as np
 from jax import Array
 from jax.typing import ArrayLike
 
+from jaxinv._core.long_integers import exact_inverse, exact_log_prob, exact_tail, needs_integers
 from jaxinv._core.pytree import cast, is_valid, marked
 from jaxinv._core.queries import inverse_at, log_prob_at, support_of, tail_at
 from jaxinv._numerics.intake import as_real
+from jaxinv._numerics.long_point import LongPoint, longest_whole
 from jaxinv._numerics.precision import kernel, result_dtype, working_dtype
 from jaxinv._numerics.sharding import batch_like, sharded
 
@@ -22,39 +24,81 @@ if TYPE_CHECKING:
 
 def evaluate(method: Callable[..., Array], law: Distribution, x: ArrayLike, **options: bool) -> Array:
     """`method(law, x, **options)` for whatever a user may give as `x`."""
-    return _compiled(method, law, as_real(x), tuple(options.items()))
+    real, settings = as_real(x), tuple(options.items())
+    if method is inverse:
+        return _compiled(_integer_inverse if needs_integers(law) else inverse, law, real, settings)
+    return _compiled(method, law, real, settings, _long_point(law, x, real) if law.is_discrete else None)
 
 
-def probability(law: Distribution, x: Array, upper: bool, log: bool) -> Array:
-    tail = tail_at(law, x)
+def probability(law: Distribution, x: Array | LongPoint, upper: bool, log: bool) -> Array:
+    tail = exact_tail(law, x.floor()) if isinstance(x, LongPoint) else tail_at(law, x)
     return tail.log_probability(upper) if log else tail.probability(upper)
 
 
-def inverse(law: Distribution, level: Array, upper: bool, log: bool) -> Array:
-    in_range = level <= 0 if log else (level >= 0) & (level <= 1)
-    x = inverse_at(law, jnp.where(in_range, level, -1 if log else 0.25), upper, log)
-    return jnp.where(in_range, x, jnp.nan)
-
-
-def density(law: Distribution, x: Array, log: bool) -> Array:
-    log_prob = log_prob_at(law, x)
+def density(law: Distribution, x: Array | LongPoint, log: bool) -> Array:
+    if isinstance(x, LongPoint):
+        log_prob = jnp.where(x.is_whole, exact_log_prob(law, x.floor()), -jnp.inf)
+    else:
+        log_prob = log_prob_at(law, x)
     return log_prob if log else jnp.exp(log_prob)
 
 
-@kernel()
+def inverse(law: Distribution, level: Array, upper: bool, log: bool) -> Array:
+    in_range, level = _checked_level(level, log)
+    return jnp.where(in_range, inverse_at(law, level, upper, log), jnp.nan)
+
+
+def _integer_inverse(law: Distribution, level: Array, upper: bool, log: bool) -> Array:
+    in_range, level = _checked_level(level, log)
+    return marked(exact_inverse(law, level, upper, log), in_range, law.dtype)
+
+
+def _checked_level(level: Array, log: bool) -> tuple[Array, Array]:
+    in_range = level <= 0 if log else (level >= 0) & (level <= 1)
+    return in_range, jnp.where(in_range, level, -1 if log else 0.25)
+
+
+def _long_point(law: Distribution, x: Any, real: Any) -> LongPoint | None:
+    """A number from the host with all its digits, if the law can use them."""
+    limit = longest_whole(np.float32)
+    if isinstance(real, Array) or not np.any(abs(real) >= limit) or support_of(law).exact is None:
+        return None
+    given = np.asarray(x)
+    return LongPoint.on_host(given if given.dtype.kind in "iu" else np.asarray(real, float))
+
+
 def ends(law: Distribution) -> tuple[Array, Array]:
+    return (law.icdf(0.0), law.icdf(1.0)) if needs_integers(law) else _ends(law)
+
+
+@kernel()
+def _ends(law: Distribution) -> tuple[Array, Array]:
     law, zeros, dtype = _in_working_precision(law, jnp.asarray(0.0))
     low, high = (marked(zeros + end, is_valid(law), dtype) for end in support_of(law).ends())
     return low, high
 
 
 @kernel("method", "options")
-def _compiled(method: Callable[..., Array], law: Distribution, x: Array, options: tuple[Any, ...]) -> Array:
-    def run(law: Distribution, x: Array) -> Array:
-        law, x, dtype = _in_working_precision(law, x)
-        return marked(method(law, x, **dict(options)), is_valid(law), dtype)
+def _compiled(
+    method: Callable[..., Array],
+    law: Distribution,
+    x: Array,
+    options: tuple[Any, ...],
+    point: LongPoint | None = None,
+) -> Array:
+    def run(law: Distribution, given: Array, point: LongPoint | None) -> Array:
+        law, x, dtype = _in_working_precision(law, given)
+        if method in (probability, density) and support_of(law).exact:
+            point = LongPoint(*(jnp.broadcast_to(part, x.shape) for part in point or LongPoint.of(given)))
+            result = jnp.where(jnp.isnan(x), x, method(law, point, **dict(options)))
+        else:
+            result = method(law, x, **dict(options))
+        return marked(result, is_valid(law), law.dtype if method is _integer_inverse else dtype)
 
-    return sharded(run, law, x, like=lambda: batch_like(law, law.batch_shape, law.batch_shape) | jnp.isnan(x))
+    def like() -> Array:
+        return batch_like(law, law.batch_shape, law.batch_shape) | jnp.isnan(x)
+
+    return sharded(run, law, x, point, like=like)
 
 
 def _in_working_precision(law: Distribution, x: Array) -> tuple[Distribution, Array, np.dtype]:

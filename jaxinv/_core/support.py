@@ -7,7 +7,18 @@ import jax.numpy as jnp
 from jax import Array, lax
 from jax.typing import ArrayLike
 
+from jaxinv._numerics.long_point import LongPoint
+from jaxinv._numerics.tail import Tail
+
 Interval = tuple[Array, Array]
+
+
+class ExactIntegers(NamedTuple):
+    """What a whole law gives if it holds integers that a float might round. Points are whole or infinite."""
+
+    held: Callable[[], list[Any]]  # Floats serve the law if they can hold these.
+    tail: Callable[[LongPoint], Tail]
+    log_prob: Callable[[LongPoint], Array]
 
 
 class Support(NamedTuple):
@@ -20,6 +31,8 @@ class Support(NamedTuple):
     has_gaps: bool = False  # Whether the CDF can be flat between the ends.
     is_whole: bool = False  # Whether every draw is an integer.
     find_hull: Callable[[Array, Array, bool], Interval] | None = None  # Needed where there are gaps.
+    exact: ExactIntegers | None = None
+    smooth_log_mass: Callable[[Array], Array] | None = None  # A count law's, continued between the integers.
 
     def hull(self, low: Array, high: Array, atoms_only: bool = False) -> Interval:
         """The first and last point of mass, or atom, in `[low, high]`; `(inf, -inf)` if there is none."""

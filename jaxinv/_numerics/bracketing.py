@@ -7,6 +7,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
+from jaxinv._numerics.branching import when_all
 from jaxinv._numerics.fusion import stored
 from jaxinv._numerics.precision import by_precision
 
@@ -59,7 +60,7 @@ def smallest_root(probe: Callable[[Array], Probe], low: Array, high: Array, whol
         )
 
     def one_round(search: _Search, index: Array) -> tuple[_Search, None]:
-        return lax.cond(jnp.all(search.done), lambda search, _: search, advance, search, index), None
+        return when_all(search.done, lambda search, _: search, advance, search, index), None
 
     short = _from_rank(_rank(low) - 1)
     short = jnp.where(low == -jnp.inf, low, jnp.floor(short) if whole else short)

@@ -25,6 +25,14 @@ def gauss_legendre(points: int) -> tuple[tuple[float, float], ...]:
         return tuple(polished(Decimal(x)) for x in legendre.leggauss(points)[0].tolist())
 
 
+@functools.cache
+def gauss_partial_integrals(points: int) -> np.ndarray:
+    """The matrix from a polynomial's values at the nodes of `gauss_legendre` to its integrals up to each."""
+    nodes = 2 * np.array(gauss_legendre(points))[:, 0] - 1
+    basis = legendre.legint(np.linalg.inv(legendre.legvander(nodes, points - 1)), lbnd=-1, scl=0.5)
+    return legendre.legvander(nodes, points) @ basis
+
+
 def chebyshev_nodes(intervals: int) -> np.ndarray:
     return np.sin(np.linspace(0, np.pi / 2, intervals + 1)) ** 2
 

@@ -16,7 +16,7 @@ class Ends(NamedTuple):
     """The tail beyond `cut` is `mass · (distance from anchor / that of cut)^power`.
 
     Each field holds the lower end and then the upper. The anchor is the end itself, with a positive power,
-    or the median if the end is infinite.
+    or the median if the end is infinite or very far off.
     """
 
     anchor: Values
@@ -41,11 +41,13 @@ class Ends(NamedTuple):
         return self.anchor + (self.cut - self.anchor) * jnp.exp((log_tail - log(self.mass)) / self.power)
 
 
-def end_probes(xp: Any, support: Values, cuts: Values, median: Values) -> tuple[Values, Values]:
+def end_probes(
+    xp: Any, support: Values, is_near: Values, cuts: Values, median: Values
+) -> tuple[Values, Values]:
     """The anchors, and for each end three points from its cut inwards whose distances share one ratio."""
-    anchor = xp.where(xp.isfinite(support), support, median)
+    anchor = xp.where(is_near, support, median)
     distance = cuts - anchor
-    ratio = xp.where(xp.isfinite(support), 1 + xp.minimum(1, abs((median - cuts) / distance) / 4), 0.75)
+    ratio = xp.where(is_near, 1 + xp.minimum(1, abs((median - cuts) / distance) / 4), 0.75)
     return anchor, xp.stack([cuts, cuts + distance * (ratio - 1), cuts + distance * (ratio * ratio - 1)])
 
 

@@ -17,7 +17,7 @@ from jaxinv._numerics.precision import standard_promotion
 from jaxinv._numerics.tail import Tail
 from jaxinv._tables.grid import Grid, Nodes, nearest_origin
 
-_TOLERANCE = 16  # In the unit of the accuracy contract, whose budget is 64.
+_TOLERANCE = 8  # The accuracy budget. The solver's own rounding, at the nodes and at the check, is half of it.
 
 
 class Curve(NamedTuple):

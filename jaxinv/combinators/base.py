@@ -8,10 +8,14 @@ import numpy as np
 from jax import Array
 
 from jaxinv._core.distribution import Distribution
+from jaxinv._core.long_integers import exact_draw
 from jaxinv._core.queries import support_of, tail_at
-from jaxinv._core.support import Interval, Support
+from jaxinv._core.support import ExactIntegers, Interval, Support
 from jaxinv._numerics.levels import just_below
+from jaxinv._numerics.long_point import LongPoint
 from jaxinv._numerics.precision import result_dtype
+from jaxinv._numerics.tail import Tail
+from jaxinv.sources import Uniforms
 
 
 class Combinator(Distribution):
@@ -21,6 +25,17 @@ class Combinator(Distribution):
 
     def _hull(self, low: Array, high: Array, atoms_only: bool) -> Interval:
         """As `Support.hull`."""
+        raise NotImplementedError
+
+    def _own_integers(self) -> list[Any]:
+        """The integers that this law adds to those of its inner laws, if a float might round them."""
+        return []
+
+    def _exact_tail(self, k: LongPoint) -> Tail:
+        """As `ExactIntegers.tail`, for a law that can be whole."""
+        raise NotImplementedError
+
+    def _exact_log_prob(self, k: LongPoint) -> Array:
         raise NotImplementedError
 
     @property
@@ -40,15 +55,27 @@ class Combinator(Distribution):
 
     def _describe_support(self) -> Support:
         parts = [support_of(law) for law in self._inner_laws()]
+        is_whole, exact = all(part.is_whole for part in parts), None
+        if is_whole and (self._own_integers() or any(part.exact for part in parts)):
+
+            def held() -> list[Any]:
+                return self._own_integers() + [x for part in parts if part.exact for x in part.exact.held()]
+
+            exact = ExactIntegers(held, self._exact_tail, self._exact_log_prob)
         return Support(
             self._support,
             self._harmless_point,
             has_atoms=any(part.has_atoms for part in parts),
             has_density=any(part.has_density for part in parts),
             has_gaps=self._has_gaps or any(part.has_gaps for part in parts),
-            is_whole=all(part.is_whole for part in parts),
+            is_whole=is_whole,
             find_hull=self._hull,
+            exact=exact,
         )
+
+    def _draw(self, uniforms: Uniforms, precision: np.dtype, dtype: np.dtype) -> Array:
+        x = super()._draw(uniforms, precision, dtype)
+        return exact_draw(self, uniforms.tail(precision), x, dtype) if support_of(self).exact else x
 
     def _invert(self, level: Array, upper: bool, log: bool) -> Array:
         x, support = super()._invert(level, upper, log), support_of(self)

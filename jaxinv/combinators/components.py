@@ -4,13 +4,16 @@ import functools
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
+import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
 from jaxinv._core.distribution import Distribution
+from jaxinv._core.long_integers import exact_log_prob, exact_tail
 from jaxinv._core.queries import log_prob_at, support_of, tail_at
 from jaxinv._numerics.elementary import log
 from jaxinv._numerics.fusion import stored
+from jaxinv._numerics.long_point import LongPoint
 from jaxinv._numerics.precision import by_precision
 from jaxinv._numerics.tail import Side, Tail
 
@@ -78,6 +81,19 @@ class Components(NamedTuple):
 
         counts = (support_of(law).is_atom(x) == atoms for law in self.laws)
         return [jnp.where(own, log_prob_at(law, x), -jnp.inf) for own, law in zip(counts, self.laws)]
+
+    def exact_tails(self, k: LongPoint) -> list[Tail]:
+        return [exact_tail(law, jax.tree.map(self.spread, k)) for law in self.laws]
+
+    def exact_log_probs(self, k: LongPoint) -> list[Array]:
+        return [exact_log_prob(law, jax.tree.map(self.spread, k)) for law in self.laws]
+
+    def mixed(self, tails: list[Tail]) -> Tail:
+        """The mixture's tail, from those of its components."""
+        p, upper, _ = Tail.of_both(self.total(t.cdf for t in tails), self.total(t.sf for t in tails))
+        # A component's larger tail is at least ½, and its logarithm needs no care.
+        logs = [jnp.where(t.upper == self.spread(upper), t.log_p, log(1 - t.p)) for t in tails]
+        return Tail(p, upper, self.log_total(logs))
 
     def _fold(self, pairwise: Callable[..., Array], along: Callable[..., Array], terms: Iterable) -> Array:
         return along(*terms, axis=-1) if self.batched else functools.reduce(pairwise, terms)

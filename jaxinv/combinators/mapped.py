@@ -1,6 +1,7 @@
 """The law of a monotone function of a draw."""
 
 from collections.abc import Callable, Iterable
+from typing import Any
 
 import jax
 import jax.numpy as jnp
@@ -9,12 +10,21 @@ from jax import Array, lax
 from jax.typing import ArrayLike
 
 from jaxinv._core.distribution import Distribution
+from jaxinv._core.long_integers import (
+    exact_log_prob,
+    exact_tail,
+    needs_integers,
+    precision_of,
+    refuse_merging,
+)
 from jaxinv._core.parameters import REAL, Parameter, Relation, is_concrete, require
 from jaxinv._core.pytree import cast
 from jaxinv._core.queries import log_prob_at, quantile_at, support_of, tail_at
 from jaxinv._core.support import Interval, Support
 from jaxinv._numerics.elementary import confined, divide, log
+from jaxinv._numerics.integers import default_int
 from jaxinv._numerics.levels import nudged
+from jaxinv._numerics.long_point import LongPoint, longest_whole
 from jaxinv._numerics.precision import kernel, result_dtype, working_dtype
 from jaxinv._numerics.tail import Side, Tail
 from jaxinv._numerics.user_function import UserFunction
@@ -50,7 +60,7 @@ class _Mapped(Combinator):
         return 2 * jnp.finfo(y.dtype).eps * jnp.abs(y)
 
     def _describe_support(self) -> Support:
-        return super()._describe_support()._replace(is_whole=False)
+        return super()._describe_support()._replace(is_whole=False, exact=None)
 
     def _inner_laws(self) -> Iterable[Distribution]:
         return (self.law,)
@@ -121,13 +131,50 @@ class _Mapped(Combinator):
 
 
 class Affine(_Mapped):
-    """The law of `loc + scale · X` for `X ~ law`. A negative `scale` mirrors it."""
+    """The law of `loc + scale · X` for `X ~ law`.
+
+    The density is `f((y - loc) / scale) / |scale|`, and an atom keeps its mass. Draws are floats, except that
+    a whole shift of or by integers too long for floats is made in integers. Any other map that would merge
+    such integers raises `ValueError`.
+
+    Args:
+        law: any univariate law.
+        loc: the shift, finite.
+        scale: the factor, finite and not 0. A negative one mirrors the law.
+
+    Example:
+        >>> jaxinv.Affine(jaxinv.Exponential(), loc=1.0, scale=-2.0).logcdf(-5.0)
+        Array(-3., dtype=float32)
+    """
 
     loc = Parameter(REAL)
     scale = Parameter(REAL)
+    _shift: Any = None  # `loc` as an integer, where the map is made in integers.
 
     def __init__(self, law: Distribution, loc: ArrayLike = 0.0, scale: ArrayLike = 1.0) -> None:
         super().__init__(law=checked_law("Affine", law), loc=loc, scale=scale)
+        if law.is_discrete and support_of(law).is_whole:
+            if (shift := _long_shift(law, loc, scale)) is not None:
+                vars(self).update(_shift=shift)
+            else:
+                refuse_merging("Affine", law)
+
+    @property
+    def dtype(self) -> np.dtype:
+        return super().dtype if self._shift is None else default_int()
+
+    def _describe_support(self) -> Support:
+        return (_Mapped if self._shift is None else Combinator)._describe_support(self)
+
+    def _own_integers(self) -> list[Any]:
+        # Of two neighbours that are long, a float misses one.
+        return [] if self._shift is None else [self._shift, self._shift ^ 1]
+
+    def _exact_tail(self, k: LongPoint) -> Tail:
+        return exact_tail(self.law, k.plus(LongPoint.of(self._shift).negated()))
+
+    def _exact_log_prob(self, k: LongPoint) -> Array:
+        return exact_log_prob(self.law, k.plus(LongPoint.of(self._shift).negated()))
 
     def _relations(self) -> Iterable[Relation]:
         yield Relation(self.scale != 0, "scale must not be 0", {"scale": self.scale})
@@ -156,12 +203,32 @@ class Affine(_Mapped):
         return self._forward(jnp.asarray(support_of(self.law).interior(), self.loc.dtype))
 
 
+def _long_shift(law: Distribution, loc: Any, scale: Any) -> np.ndarray | None:
+    """`loc` in integers, if the map is a known whole shift that floats would get wrong."""
+    if not is_concrete((loc, scale)) or np.any(np.asarray(scale) != 1):
+        return None
+    loc = np.asarray(loc)
+    is_long = loc.dtype.kind in "iu" and np.any(np.abs(loc) > longest_whole(precision_of(law)))
+    with np.errstate(invalid="ignore"):
+        shift = loc.astype(default_int())
+    return shift if np.all(shift == loc) and (is_long or needs_integers(law)) else None
+
+
 class Transformed(_Mapped):
     """The law of `forward(X)` for `X ~ law`, where `forward` strictly rises or strictly falls.
 
-    `forward` and its `inverse` are JAX functions of one number. Gradients reach the values that they close
-    over. They are checked at nine quantiles of `law`: a map that turns, or an inverse that does not undo it,
-    raises `ValueError`, or gives NaN if it is traced.
+    The density is `f(inverse(y)) · |inverse′(y)|`, and an atom keeps its mass. Draws are floats. Gradients
+    reach the values that the maps close over. The maps are checked at nine quantiles of `law`: one that turns
+    or is flat, or an inverse that does not undo it, raises `ValueError`, or gives NaN if it is traced.
+
+    Args:
+        law: any univariate law.
+        forward: a JAX function of one number.
+        inverse: its inverse, likewise.
+
+    Example:
+        >>> jaxinv.Transformed(jaxinv.Normal(), jnp.exp, jnp.log).cdf(1.0)
+        Array(0.5, dtype=float32)
     """
 
     forward: UserFunction
@@ -172,7 +239,7 @@ class Transformed(_Mapped):
     def __init__(
         self, law: Distribution, forward: Callable[[Array], ArrayLike], inverse: Callable[[Array], ArrayLike]
     ) -> None:
-        law = checked_law("Transformed", law)
+        refuse_merging("Transformed", checked_law("Transformed", law))
         maps = {
             name: UserFunction.trace(function, (), result_dtype()).require_scalar("Transformed", name)
             for name, function in (("forward", forward), ("inverse", inverse))
@@ -225,8 +292,18 @@ def _examine(law: Distribution, forward: UserFunction, inverse: UserFunction) ->
     y, median = forward(x), x[len(x) // 2]
     falling = jnp.where(y[0] == y[-1], forward.slope(median) < 0, y[-1] < y[0])
     monotone = jnp.where(falling, y[1:] <= y[:-1], y[1:] >= y[:-1]).all(0)
-    # The round trip starts from y, since a map that saturates has forgotten x.
-    leeway = 1e-3 * (jnp.abs(y) + jnp.abs(y[3] - y[5]))
-    undone = ((jnp.abs(forward(inverse(y)) - y) <= leeway) | jnp.isinf(inverse(y))).all(0)
+    undone = _is_undone(x, y, inverse).all(0)
     direction = jnp.where(monotone & undone, jnp.where(falling, -1, 1), 0)
     return median.astype(dtype), direction.astype(dtype), monotone, undone
+
+
+def _is_undone(x: Array, y: Array, inverse: UserFunction) -> Array:
+    """Whether `x` comes back from `y`, to within what rounding `y` loses: much, where a map saturates."""
+    info = jnp.finfo(y.dtype)
+    x, finite = (jnp.clip(each, -info.max / 4, info.max / 4) for each in (x, y))
+    inwards = jnp.sign(finite[0] / 2 + finite[-1] / 2 - finite)
+    back, nearby = inverse(jnp.stack([y, finite + inwards * (16 * info.eps * jnp.abs(finite) + info.tiny)]))
+    is_lost = jnp.isinf(back) | (jnp.abs(x) == info.max / 4)
+    back = jnp.where(is_lost, x, back)
+    leeway = 1e-3 * (jnp.abs(x) + jnp.abs(x[3] - x[5])) + jnp.abs(nearby - back)
+    return is_lost | (jnp.abs(back - x) <= leeway)

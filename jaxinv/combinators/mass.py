@@ -75,7 +75,10 @@ def refined(law: Distribution, low: Array, high: Array, mass: Mass) -> tuple[Mas
     share = 2 * (_OUTER_WEIGHT * (exp(left) + exp(right)) + _MIDDLE_WEIGHT * exp(middle))
     rounding = 32 * jnp.finfo(share.dtype).eps * (1 - mass.log_scale)
     known = short & (lax.stop_gradient(jnp.abs(share - mass.share)) <= rounding)
-    curvature = Curvature(known, (right - left) / _GAUSS_NODE, left + right - 2 * middle)
+    bend = left + right - 2 * middle
+    # Beside a pole the rule is off by about a fifth of the bend's cube, and the tails may do better.
+    known &= mass.share * jnp.minimum(jnp.abs(bend), 1) ** 3 <= jnp.finfo(share.dtype).eps
+    curvature = Curvature(known, (right - left) / _GAUSS_NODE, bend)
     return mass._replace(share=stored(jnp.where(known, share, mass.share))), curvature
 
 

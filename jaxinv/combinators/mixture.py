@@ -12,14 +12,15 @@ from jax import Array, lax
 from jax.typing import ArrayLike
 
 from jaxinv._core.distribution import Distribution
+from jaxinv._core.long_integers import refuse_merging
 from jaxinv._core.parameters import NON_NEGATIVE, Parameter, Relation
 from jaxinv._core.pytree import is_valid
 from jaxinv._core.queries import or_end, quantile_at, support_of
 from jaxinv._core.support import Interval
 from jaxinv._core.tabulation import Tabulation, grid_for, table_of, table_quantile
-from jaxinv._numerics.elementary import log
 from jaxinv._numerics.fusion import stored
 from jaxinv._numerics.intake import as_real
+from jaxinv._numerics.long_point import LongPoint
 from jaxinv._numerics.precision import kernel
 from jaxinv._numerics.tail import Side, Tail
 from jaxinv.combinators.base import Combinator, checked_law
@@ -33,12 +34,21 @@ _MOST_VALLEYS = 15  # A look-up compares its level with each.
 class Mixture(Combinator):
     """The law that is `components[k]` with probability proportional to `weights[k]`.
 
-    `weights` is a list with one broadcastable weight for each component, or an array with the components on
-    its last axis. `components` is a list of laws, or one law batched on its last axis.
+    The density or mass is `Σ wₖ fₖ(x) / Σ wₖ`. If only some components are discrete, `prob` is the mass at an
+    atom and the density elsewhere. A mixture of integer laws draws integers.
 
     A draw is the quantile of one uniform, so it has a gradient in the weights. Where the components leave
     a gap the draw jumps across it as the weights change, and that gradient misses the jump.
-    If only some components are discrete, `prob` is the mass at an atom and the density elsewhere.
+
+    Args:
+        weights: non-negative and not all 0. A list with one broadcastable weight for each component, or an
+            array with the components on its last axis. That axis is no part of `batch_shape`.
+        components: a list of laws, or one law batched on its last axis, which compiles faster.
+
+    Example:
+        >>> law = jaxinv.Mixture([1, 3], [jaxinv.Uniform(0, 1), jaxinv.Uniform(2, 3)])
+        >>> law.cdf(2.5)
+        Array(0.625, dtype=float32)
     """
 
     weights = Parameter(NON_NEGATIVE, event_ndim=1)
@@ -61,6 +71,9 @@ class Mixture(Combinator):
                 f"{np.shape(weights)} for {count[0] if count else 'unbatched'} components"
             )
         super().__init__(weights=weights, components=components)
+        if any(law.is_discrete for law in self._inner_laws()) and not support_of(self).is_whole:
+            for law in self._inner_laws():
+                refuse_merging("Mixture", law)
 
     @property
     def batch_shape(self) -> Shape:
@@ -107,11 +120,15 @@ class Mixture(Combinator):
 
     def _tail(self, x: Array, before: Side = False) -> Tail:
         parts = self._parts
-        tails = parts.tails(x, before)
-        p, upper, _ = Tail.of_both(parts.total(t.cdf for t in tails), parts.total(t.sf for t in tails))
-        # A component's larger tail is at least ½, and its logarithm needs no care.
-        logs = [jnp.where(t.upper == parts.spread(upper), t.log_p, log(1 - t.p)) for t in tails]
-        return Tail(p, upper, parts.log_total(logs))
+        return parts.mixed(parts.tails(x, before))
+
+    def _exact_log_prob(self, k: LongPoint) -> Array:
+        parts = self._parts
+        return parts.log_total(parts.exact_log_probs(k))
+
+    def _exact_tail(self, k: LongPoint) -> Tail:
+        parts = self._parts
+        return parts.mixed(parts.exact_tails(k))
 
     def _invert(self, level: Array, upper: bool, log: bool) -> Array:
         """Many quantiles of one mixture come from a table, as many draws do, if it passes its check."""

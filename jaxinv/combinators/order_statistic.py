@@ -7,10 +7,12 @@ from jax import Array
 from jax.typing import ArrayLike
 
 from jaxinv._core.distribution import Distribution
+from jaxinv._core.long_integers import exact_log_prob, exact_tail
 from jaxinv._core.parameters import Domain, Parameter, Relation
 from jaxinv._core.queries import log_prob_at, on_support, quantile_at, support_of, tail_at
 from jaxinv._core.support import Interval
 from jaxinv._numerics.elementary import softplus
+from jaxinv._numerics.long_point import LongPoint
 from jaxinv._numerics.tail import Side, Tail
 from jaxinv.combinators.base import Combinator, checked_law
 from jaxinv.combinators.mass import mass_between
@@ -25,7 +27,17 @@ _COUNT = Domain("a whole number from 1 up", low=1, includes_low=True, whole=True
 class OrderStatistic(Combinator):
     """The law of the `k`-th smallest of `n` independent draws of `law`; `k = 1` is the minimum.
 
-    A draw costs the same at any `n`: it is the quantile of `law` at a `Beta(k, n - k + 1)` level.
+    With `F` the CDF of `law`, this one is the incomplete beta function `I(F(x); k, n - k + 1)`. So a draw
+    costs the same at any `n`: it is the quantile of `law` at a `Beta(k, n - k + 1)` level.
+
+    Args:
+        law: any univariate law.
+        k: the rank, a whole number from 1 to `n`.
+        n: the number of draws, a whole number from 1 up.
+
+    Example:
+        >>> jaxinv.OrderStatistic(jaxinv.Uniform(), k=2, n=2).cdf(0.5)
+        Array(0.25, dtype=float32)
     """
 
     law: Distribution
@@ -50,7 +62,16 @@ class OrderStatistic(Combinator):
         return support_of(self.law).hull(low, high, atoms_only)
 
     def _tail(self, x: Array, before: Side = False) -> Tail:
-        inner = tail_at(self.law, x, before)
+        return self._from_inner(tail_at(self.law, x, before))
+
+    def _exact_tail(self, k: LongPoint) -> Tail:
+        return self._from_inner(exact_tail(self.law, k))
+
+    def _exact_log_prob(self, k: LongPoint) -> Array:
+        mass = mass_between(self._exact_tail(k.whole_before()), self._exact_tail(k))
+        return jnp.where(exact_log_prob(self.law, k) > -jnp.inf, mass.log, -jnp.inf)
+
+    def _from_inner(self, inner: Tail) -> Tail:
         outside = inner.vanishes | jnp.isnan(inner.p)
         level = _level(Tail.where(outside, Tail(jnp.full_like(inner.p, 0.5), inner.upper), inner))
         return Tail.where(outside, inner, beta_tail_at(*self._shapes, level))

@@ -1,7 +1,7 @@
 """A law confined to an interval."""
 
-from collections.abc import Iterable
-from typing import NamedTuple, Self
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple, Self, TypeVar
 
 import jax
 import jax.numpy as jnp
@@ -10,19 +10,28 @@ from jax import Array, lax
 from jax.typing import ArrayLike
 
 from jaxinv._core.distribution import Distribution
+from jaxinv._core.long_integers import exact_log_prob, exact_tail
 from jaxinv._core.parameters import LOWER_BOUND, UPPER_BOUND, Parameter, Relation, is_concrete, require
 from jaxinv._core.pytree import cast, replace
 from jaxinv._core.queries import log_prob_at, on_support, quantile_at, stack_ends, support_of, tail_at
+from jaxinv._core.rounding import require_width
 from jaxinv._core.support import Interval, overlap
+from jaxinv._numerics.branching import when_all
 from jaxinv._numerics.elementary import confined, exp, log, logaddexp
 from jaxinv._numerics.fusion import stored
+from jaxinv._numerics.intake import as_real
+from jaxinv._numerics.integers import default_int
+from jaxinv._numerics.long_point import LongPoint, can_be_long, longest_whole
 from jaxinv._numerics.precision import kernel, result_dtype, working_dtype
 from jaxinv._numerics.tail import Side, Tail
 from jaxinv.combinators.base import Combinator, checked_law
+from jaxinv.combinators.far_window import FAR, FarWindow, has_score
 from jaxinv.combinators.mass import Curvature, Mass, across_narrow, mass_between, narrow_width, refined
 from jaxinv.combinators.truncated_normal import normal_has_mass, truncated_normal_quantile
 from jaxinv.continuous import Normal
 from jaxinv.sources import Uniforms
+
+T = TypeVar("T")
 
 
 class _Window(NamedTuple):
@@ -37,18 +46,34 @@ class _Window(NamedTuple):
 class Truncated(Combinator):
     """The law of `X ~ law` given `low ≤ X ≤ high`.
 
-    It is worked from the nearer tail of `law` in log space, so the interval may lie far beyond the point
-    where that tail underflows. An interval with no mass raises `ValueError`, or gives NaN if it is traced.
+    The density or mass is `f(x) / P(low ≤ X ≤ high)` in the interval, and 0 outside it. It is worked from the
+    nearer tail of `law` in log space, so the interval may lie far beyond the point where that tail
+    underflows. An interval with no mass raises `ValueError`, or gives NaN if it is traced.
+
+    Args:
+        law: any univariate law.
+        low: the lower bound, which is included; it may be -inf.
+        high: the upper bound, which is included, and is at least `low`; it may be inf.
+
+    Example:
+        >>> jaxinv.Truncated(jaxinv.Exponential(), low=1000.0).sf(1001.0)
+        Array(0.368, dtype=float32)
     """
 
     law: Distribution
     _measured: _Window | None = None
+    _given: tuple[Any, Any] | None = None  # The bounds before the cast, if that may have rounded them.
     _is_costly = True
     low = Parameter(LOWER_BOUND)
     high = Parameter(UPPER_BOUND)
 
     def __init__(self, law: Distribution, low: ArrayLike = -np.inf, high: ArrayLike = np.inf) -> None:
-        super().__init__(law=checked_law("Truncated", law), low=low, high=high)
+        support = support_of(checked_law("Truncated", law))
+        if support.is_whole:
+            low, high = _whole_if_long(low, np.ceil), _whole_if_long(high, np.floor)
+        elif not support.has_atoms:
+            require_width("Truncated", low, high)
+        super().__init__(law=law, low=low, high=high)
         if is_concrete(self):
             with jax.core.eval_context():
                 holds = np.asarray(_has_mass(self))
@@ -72,13 +97,28 @@ class Truncated(Combinator):
     def _cast(self, precision: np.dtype) -> Self:
         # Each kernel casts once. Measuring here keeps that work out of the loops of the laws around this one.
         law = Distribution._cast(replace(self, _measured=None), precision)
+        if self._given is None and self._own_integers():
+            law = replace(law, _given=tuple(map(_integer_or, (self.low, self.high), (law.low, law.high))))
         return replace(law, _measured=law._window())
+
+    def _own_integers(self) -> list[Any]:
+        bounds = [bound for bound in self._given or (self.low, self.high) if can_be_long(bound)]
+        return bounds if bounds and support_of(self.law).is_whole else []
+
+    def _exact_bounds(self) -> tuple[LongPoint, LongPoint]:
+        """The last integer below the interval, and the last in it."""
+        low, high = map(LongPoint.of, self._given or (self.low, self.high))
+        return low.whole_before(), high.floor()
 
     def _window(self) -> _Window:
         if self._measured is not None:
             return self._measured
-        bounds, is_low = stack_ends(self.low, self.high, self.batch_shape)
-        start, end = _unstack(tail_at(self.law, bounds, before=is_low))
+        if support_of(self).exact:
+            parts = (stack_ends(*pair, self.batch_shape)[0] for pair in zip(*self._exact_bounds()))
+            start, end = _unstack(exact_tail(self.law, LongPoint(*parts)))
+        else:
+            bounds, is_low = stack_ends(self.low, self.high, self.batch_shape)
+            start, end = _unstack(tail_at(self.law, bounds, before=is_low))
         if support_of(self.law).has_atoms:
             return _Window(start, end, mass_between(start, end), None)
         return _Window(start, end, *refined(self.law, self.low, self.high, mass_between(start, end)))
@@ -87,10 +127,41 @@ class Truncated(Combinator):
         return support_of(self.law).hull(*overlap((low, high), (self.low, self.high)), atoms_only)
 
     def _log_prob(self, x: Array) -> Array:
-        return on_support(self, lambda x: log_prob_at(self.law, x) - self._window().mass.log, x)
+        return on_support(self, lambda x: self._normalised(log_prob_at(self.law, x), x), x)
+
+    def _exact_log_prob(self, k: LongPoint) -> Array:
+        before, last = self._exact_bounds()
+        log_prob = self._normalised(exact_log_prob(self.law, k), k.rounded.astype(self.low.dtype))
+        return jnp.where(before.is_below(k) & ~last.is_below(k), log_prob, -jnp.inf)
+
+    def _normalised(self, log_prob: Array, x: Array) -> Array:
+        return self._mended(FarWindow.log_prob, x, log_prob - self._window().mass.log)
+
+    def _mended(self, method: Callable[[FarWindow, Array, T], T], x: Array, rough: T) -> T:
+        """A result, worked out again where the window is so far out that its logarithms have cancelled."""
+        if not has_score(self.law):
+            return rough
+
+        @jax.checkpoint  # Otherwise reverse mode fills this branch's many residuals when it takes the other.
+        def again(law: Truncated, x: Array, rough: T) -> T:
+            window = law._window()
+            return method(FarWindow.of(law.law, *law._support(), window.start.upper, window.mass), x, rough)
+
+        is_near = ~(lax.stop_gradient(self._window().mass.log_scale) < -FAR)
+        return when_all(is_near, lambda law, x, rough: rough, again, self, x, rough)
+
+    def _exact_tail(self, k: LongPoint) -> Tail:
+        (start, end, _, _), (before, last) = self._window(), self._exact_bounds()
+        under, over = ~before.is_below(k), ~k.is_below(last)
+        inner = Tail.where(under, start, Tail.where(over, end, exact_tail(self.law, k)))
+        # Two evaluations of one tail may round differently, so the ends are set and not left to cancel.
+        tail = self._shares(mass_between(start, inner), mass_between(inner, end))
+        tail = self._mended(FarWindow.tail, k.rounded.astype(self.low.dtype), tail)
+        return Tail.where(under | over, Tail(jnp.zeros_like(tail.p), ~under), tail)
 
     def _tail(self, x: Array, before: Side = False) -> Tail:
-        start, end, whole, curvature = self._window()
+        start, end, _, curvature = self._window()
+        point = x if before is False or not self.is_discrete else jnp.where(before, jnp.ceil(x) - 1, x)
         under, over = x < self.low, x > self.high
         x = confined(x, self.low, self.high)
         tail = tail_at(self.law, x, (before | under) & ~over)
@@ -98,10 +169,14 @@ class Truncated(Combinator):
         below, above = mass_between(start, tail), mass_between(tail, end)
         if curvature is not None:
             below, above = refined(self.law, self.low, x, below)[0], refined(self.law, x, self.high, above)[0]
+        tail = self._mended(FarWindow.tail, point, self._shares(below, above))
+        return Tail(jnp.where(jnp.isnan(x), x, tail.p), tail.upper, jnp.where(jnp.isnan(x), x, tail.log_p))
+
+    def _shares(self, below: Mass, above: Mass) -> Tail:
+        whole = self._window().mass
         (cdf, logcdf), (sf, logsf) = below.over(whole), above.over(whole)
         upper = logsf < logcdf
-        p, log_p = jnp.where(upper, sf, cdf), jnp.where(upper, logsf, logcdf)
-        return Tail(jnp.where(jnp.isnan(x), x, p), upper, jnp.where(jnp.isnan(x), x, log_p))
+        return Tail(jnp.where(upper, sf, cdf), upper, jnp.where(upper, logsf, logcdf))
 
     def _draw(self, uniforms: Uniforms, precision: np.dtype, dtype: np.dtype) -> Array:
         if type(self.law) is Normal:
@@ -119,6 +194,25 @@ class Truncated(Combinator):
             )
             x = across_narrow(narrow, rise, first, last, tail, otherwise=x)
         return confined(x, first, last)
+
+
+def _whole_if_long(bound: Any, inwards: Callable[[np.ndarray], np.ndarray]) -> Any:
+    """A bound from the host as integers if a float would round it. Short ones stay floats, for `jax.grad`."""
+    real, integer = as_real(bound), np.iinfo(default_int())
+    if isinstance(real, Array):
+        return real
+    size = np.abs(np.where(np.isinf(real), 0, real)).max(initial=0)
+    if not longest_whole(result_dtype()) <= size <= integer.max:
+        return real
+    whole = np.asarray(bound)
+    if whole.dtype.kind not in "iu":
+        whole = np.clip(inwards(np.asarray(real, float)), integer.min, np.nextafter(-float(integer.min), 0))
+    with jax.core.eval_context():
+        return jnp.asarray(whole.astype(integer.dtype))
+
+
+def _integer_or(given: Any, rounded: Array) -> Array:
+    return jnp.asarray(given) if can_be_long(given) else rounded
 
 
 def _unstack(tail: Tail) -> tuple[Tail, Tail]:

@@ -2,14 +2,17 @@
 
 import operator
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
 from jaxinv._core.parameters import is_concrete
 from jaxinv._numerics.integers import default_int
+from jaxinv._numerics.long_point import longest_whole
 from jaxinv._numerics.precision import Values, kernel
 from jaxinv._numerics.user_function import UserFunction
 from jaxinv.custom.inputs import (
@@ -24,6 +27,9 @@ from jaxinv.custom.setups import HostSetup, Setup
 from jaxinv.custom.survey import Survey, floor, survey_points
 from jaxinv.discrete.categorical import Discrete
 
+LONGEST_RUN = 2**20
+_NO_MASS = "the mass is zero at every integer tried; narrow the support"
+
 
 class TabulatedCounts(Discrete):
     """A `Discrete` on a run of integers. `u_error` estimates the mass that lies outside the run."""
@@ -33,6 +39,10 @@ class TabulatedCounts(Discrete):
     def __init__(self, values: Array, probs: Array, u_error: Array) -> None:
         super().__init__(values, probs)
         vars(self).update(u_error=u_error)
+
+
+class _TooLong(ValueError):
+    """The run of integers lies where the set-up's floats cannot count."""
 
 
 class _Run(NamedTuple):
@@ -55,16 +65,32 @@ def from_pmf(
 ) -> TabulatedCounts:
     """The law on the integers in `support`, ends included, with masses proportional to `pmf(k, *args)`.
 
-    `k` is an array of whole floats. The table holds at most `max_size` consecutive integers, by default 2^20,
-    or 4096 with traced inputs. If more than `tolerance` of the mass lies outside them (by default 1e-10 in
-    float64 and 1e-6 in float32), or a mass is negative or NaN, it raises `ValueError`; with traced inputs
-    the law gives NaN and draws -1. Otherwise it is as `from_pdf`.
+    It is a `Discrete` on a run of consecutive integers. If too much of the mass lies outside the run, or a
+    mass is negative or NaN, it raises `ValueError`; with traced inputs the law gives NaN and draws -1.
+
+    Args:
+        pmf: a function of whole floats, in JAX or, with concrete inputs, in NumPy or plain Python. Where
+            float32 cannot count as far as the mass lies, it is called in float64.
+        support: two whole numbers, either of which may be infinite.
+        args: further arguments of `pmf`, which gradients reach.
+        tolerance: the mass that may be left out: 1e-10 in float64 and 1e-6 in float32 by default.
+        max_size: the longest run, by default 2^20, or 4096 with traced inputs.
+
+    Example:
+        >>> jaxinv.from_pmf(lambda k: k, (1, 4)).cdf(3)
+        Array(0.6, dtype=float32)
     """
     return counts_law("from_pmf", pmf, support, args, tolerance, max_size)
 
 
 def counts_law(
-    owner: str, pmf: Callable[..., Any], support: Bounds, args: Sequence[Any], tolerance: Any, max_size: Any
+    owner: str,
+    pmf: Callable[..., Any],
+    support: Bounds,
+    args: Sequence[Any],
+    tolerance: Any,
+    max_size: Any,
+    hints: Sequence[float] = (),
 ) -> TabulatedCounts:
     ends = checked_support(owner, support)
     dtype = precision_of(ends, args)
@@ -75,9 +101,25 @@ def counts_law(
     if max_size is not None and not 1 <= operator.index(max_size) <= 2**24:
         raise ValueError(f"{owner}: max_size must be between 1 and 2^24, got {max_size}")
     if is_concrete((frozen, low, high)):
-        with np.errstate(all="ignore"):
-            setup = HostSetup(owner, frozen or function, dtype)
-            run = _find_run(setup, low, high, tolerance, max_size or 2**20)
+        search = np.errstate(all="ignore")(
+            partial(
+                _find_run,
+                low=low,
+                high=high,
+                tolerance=tolerance,
+                max_size=max_size or LONGEST_RUN,
+                hints=hints,
+            )
+        )
+        try:
+            run = search(HostSetup(owner, frozen or function, dtype))
+        except _TooLong:
+            if dtype == np.float64 or not is_concrete(traceable):
+                raise
+            wide = np.dtype(np.float64)
+            with jax.enable_x64(True):
+                run = search(HostSetup(owner, adopt(owner, "pmf", pmf, args, wide), wide))
+            run = _narrowed(owner, run, dtype)
     elif traceable is None:
         raise TypeError(f"{owner}: with a traced support, pmf must be written with jax.numpy")
     else:
@@ -88,21 +130,36 @@ def counts_law(
     return TabulatedCounts(run.k.astype(default_int()), masses, run.u_error)
 
 
-def _find_run(setup: Setup, low: Values, high: Values, tolerance: float, max_size: int) -> _Run:
+def _narrowed(owner: str, run: _Run, dtype: np.dtype) -> _Run:
+    """A run found in float64, for a law in a lower precision."""
+    if abs(run.k).max() > np.iinfo(default_int()).max:
+        raise ValueError(f"{owner}: {default_int()} cannot count as far as {run.k[-1]:.0f}; enable x64")
+    u_error = (run.u_error + np.finfo(dtype).eps).astype(dtype)
+    return run._replace(masses=(run.masses / run.masses.max()).astype(dtype), u_error=u_error)
+
+
+def _find_run(
+    setup: Setup, low: Values, high: Values, tolerance: float, max_size: int, hints: Sequence[float] = ()
+) -> _Run:
     xp, low, high = setup.xp, setup.array(low), setup.array(high)
     ordered = (
         (low == xp.floor(low)) & (high == xp.floor(high)) & (low <= high) & (low < np.inf) & (high > -np.inf)
     )
     sound = setup.require(ordered, lambda _: f"support must be whole numbers in order, got ({low}, {high})")
-    rays = survey_points(setup, (low - 1, high + 1), setup.array([]), 8192 if setup.adapts else 1024)
+    rays = survey_points(setup, (low - 1, high + 1), setup.array(hints), 8192 if setup.adapts else 1024)
     points = xp.clip(xp.round(xp.clip(rays, -(2.0**53), 2.0**53)), low, high)
     rough = _survey(setup, setup.distinct(points))[0]
     first, last = (rough.leaving(setup, floor(setup), upper) for upper in (False, True))
     fits = high - low < max_size
+    sound &= setup.require(fits | (first <= last), lambda _: _NO_MASS)
     first, last = xp.where(fits, low, first), xp.where(fits, high, last)
     size = int(min(last - first + 1, max_size)) if setup.adapts else max_size
     start = xp.maximum(xp.minimum(xp.round(rough.median(setup)) - size // 2, last - (size - 1)), first)
     k = start + setup.array(np.arange(size))
+    exact = xp.maximum(abs(start), abs(xp.minimum(k[-1], high))) < longest_whole(setup.dtype)
+    if setup.adapts and not exact:
+        advice = "; enable x64" if setup.dtype == np.float32 else ""
+        raise _TooLong(f"{setup.owner}: {setup.dtype} cannot count as far as {k[-1]:g}{advice}")
 
     survey, values = _survey(setup, setup.distinct(xp.concatenate([points, xp.clip(k, low, high)])))
     x, (near, far) = survey.x, survey.trusted(setup, low - 1, high + 1)
@@ -113,9 +170,7 @@ def _find_run(setup: Setup, low: Values, high: Values, tolerance: float, max_siz
     masses = setup.evaluate(xp.minimum(k, high))
     usable = (k <= high) & (masses >= 0) & (masses < np.inf)
     masses = xp.where(usable, masses, 0)
-    sound &= setup.require(
-        masses.max() > 0, lambda _: "the mass is zero at every integer tried; narrow the support"
-    )
+    sound &= setup.require(masses.max() > 0, lambda _: _NO_MASS)
 
     heights = xp.where((values > 0) & (values < np.inf) & ((x < k[0]) | (x > k[-1])), values, 0)
     outside = ((heights[:-1] + heights[1:]) / 2 * xp.diff(x)).sum() + (heights[0] + heights[-1]) / 2
@@ -127,9 +182,7 @@ def _find_run(setup: Setup, low: Values, high: Values, tolerance: float, max_siz
             f"{size} integers from {start:.0f}; if the masses are summable, raise `max_size` or `tolerance`"
         ),
     )
-    exact = abs(k).max() <= min(2 / setup.eps, np.iinfo(default_int()).max)
-    sound &= setup.require(exact, lambda _: f"{setup.dtype} cannot count as far as {start:g}")
-    return _Run(k, masses, usable, u_error + setup.eps, sound)
+    return _Run(k, masses, usable, u_error + setup.eps, sound & exact)
 
 
 def _survey(setup: Setup, x: Values) -> tuple[Survey, Values]:

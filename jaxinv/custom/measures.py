@@ -8,7 +8,7 @@ from jaxinv._numerics.precision import Values
 from jaxinv._numerics.quadrature import chebyshev_nodes, clenshaw_curtis
 from jaxinv._tables.ends import Ends, end_probes, powers
 from jaxinv.custom.setups import Setup
-from jaxinv.custom.survey import Survey, floor, resolution, survey_points, zoom_on_peaks
+from jaxinv.custom.survey import Survey, finest_unit, floor, resolution, survey_points, zoom_on_peaks
 
 _SLOWEST_POWER = 2e-3
 
@@ -33,8 +33,8 @@ class Measure:
     noise: Values  # The least mass that the function can tell from 0, at the lower end and the upper.
     sound: Values
 
-    def __init__(self, setup: Setup, support: Values) -> None:
-        self.setup, self.support = setup, support
+    def __init__(self, setup: Setup, support: Values, hints: Values) -> None:
+        self.setup, self.support, self.finest = setup, support, finest_unit(setup, support, hints)
         self.degree = setup.by_precision(5, 7)
         self.places = setup.array(chebyshev_nodes(2 * self.degree))
         self.ray_length = 8192 if setup.adapts else 2048
@@ -43,11 +43,20 @@ class Measure:
         raise NotImplementedError
 
     def resolution(self, x: Values) -> Values:
-        return resolution(self.setup, x, self.support[1] - self.support[0])
+        return resolution(self.setup, x, self.finest)
 
     def _nodes(self, edges: Values) -> Values:
         xp, start, end = self.setup.xp, edges[:-1, None], edges[1:, None]
         return xp.where(self.places == 1, end, xp.minimum(start + (end - start) * self.places, end))
+
+    def _probe_ends(self, cuts: Values, outermost: Values) -> tuple[Values, Values, Values]:
+        """The anchors, the probes and the powers' signs. An end far from the mass is as if infinite."""
+        xp = self.setup.xp
+        is_near = (cuts == outermost) | (abs(cuts - self.support) / 1024 <= abs(self.median - cuts))
+        is_near &= xp.isfinite(self.support)
+        return *end_probes(xp, self.support, is_near, cuts, self.median), self.setup.array(
+            xp.where(is_near, 1, -1)
+        )
 
     def _trust(self, survey: Survey) -> None:
         self.median = survey.median(self.setup)
@@ -73,7 +82,7 @@ class DensityMeasure(Measure):
     """Masses by Clenshaw and Curtis's rule, from a density or from its logarithm."""
 
     def __init__(self, setup: Setup, support: Values, hints: Values, is_log: bool) -> None:
-        super().__init__(setup, support)
+        super().__init__(setup, support, hints)
         xp, self.is_log = setup.xp, is_log
         x, values, peaks = self._explore(hints)
         spacing = xp.diff(x)
@@ -134,9 +143,8 @@ class DensityMeasure(Measure):
 
     def _fit_ends(self, cuts: Values, outermost: Values, total: Values) -> None:
         setup, xp = self.setup, self.setup.xp
-        anchor, probes = end_probes(xp, self.support, cuts, self.median)
+        anchor, probes, sign = self._probe_ends(cuts, outermost)
         weights = self._height(setup.evaluate(probes)) * abs(probes - anchor)
-        sign = setup.array(xp.where(xp.isfinite(self.support), 1, -1))
         decay, second_opinion = sign * powers(xp, anchor, probes, weights)
         matters = (cuts == outermost) & (weights[0] > floor(setup) * total)
         integrable = ~matters | (decay > _SLOWEST_POWER)
@@ -176,7 +184,7 @@ class CdfMeasure(Measure):
     """Masses as differences of a rising function, which may start and end at any height."""
 
     def __init__(self, setup: Setup, support: Values, hints: Values) -> None:
-        super().__init__(setup, support)
+        super().__init__(setup, support, hints)
         xp = setup.xp
         x = survey_points(setup, support, hints, self.ray_length // 4)
         values = setup.evaluate(x)
@@ -207,8 +215,8 @@ class CdfMeasure(Measure):
 
     def _fit_ends(self, cuts: Values, outermost: Values, total: Values) -> None:
         setup, xp = self.setup, self.setup.xp
-        anchor, probes = end_probes(xp, self.support, cuts, self.median)
-        inwards, sign = setup.array([1, -1]), setup.array(xp.where(xp.isfinite(self.support), 1, -1))
+        anchor, probes, sign = self._probe_ends(cuts, outermost)
+        inwards = setup.array([1, -1])
         values = setup.evaluate(xp.concatenate([probes, self.support[None]]))
         # The limit is the value at the end itself, or failing that the sum of a geometric series of steps.
         first, second = inwards * xp.diff(values[:3], axis=0)

@@ -1,5 +1,6 @@
 """Laws from a density or a CDF, by a table of the quantile."""
 
+import math
 import operator
 from collections.abc import Callable, Sequence
 from typing import Any, Self
@@ -13,8 +14,9 @@ from jax.typing import ArrayLike
 from jaxinv._core.distribution import Distribution
 from jaxinv._core.parameters import is_concrete
 from jaxinv._core.queries import log_prob_at, support_of
+from jaxinv._core.rounding import require_width
 from jaxinv._numerics.derivatives import implicit_root
-from jaxinv._numerics.elementary import log
+from jaxinv._numerics.elementary import confined, log
 from jaxinv._numerics.intake import as_real
 from jaxinv._numerics.precision import Values, kernel
 from jaxinv._numerics.tail import Tail
@@ -87,9 +89,14 @@ class NumericalLaw(Distribution):
 
     def _quantile(self, tail: Tail, with_ends: bool = True) -> Array:
         level = _in_type(tail, self.low.dtype)
-        if self._formula.function is None:
-            return lax.stop_gradient(self._table).quantile(level, with_ends).astype(tail.p.dtype)
-        x = lax.stop_gradient(self._table).quantile(lax.stop_gradient(level), with_ends)
+        is_traced = self._formula.function is not None
+        x = lax.stop_gradient(self._table).quantile(
+            lax.stop_gradient(level) if is_traced else level, with_ends
+        )
+        if with_ends:
+            x = confined(x, self.low, self.high)
+        if not is_traced:
+            return x.astype(tail.p.dtype)
         return implicit_root(x, _quantile_residual, self, level).astype(tail.p.dtype)
 
     def _draw(self, uniforms: Uniforms, precision: np.dtype, dtype: np.dtype) -> Array:
@@ -99,6 +106,11 @@ class NumericalLaw(Distribution):
 
     def _smooth(self) -> Smooth:
         return Smooth(self._formula, self._table, self.low, self.high)
+
+
+def integral_of(law: NumericalLaw) -> float:
+    """The integral of the density that a concrete law was built from."""
+    return float(law._formula.total) * math.exp(float(law._formula.log_unit))
 
 
 def _in_type(tail: Tail, dtype: np.dtype) -> Tail:
@@ -142,10 +154,21 @@ def from_pdf(
     `ValueError`; with traced inputs the law gives NaN instead.
 
     Args:
+        pdf: a non-negative function of one number, with a finite integral that need not be 1.
+        support: two numbers, either of which may be infinite. The law holds one distribution: use `jax.vmap`
+            for a batch.
+        args: further arguments of `pdf`. New values reuse the compiled kernels.
         points: places that the set-up must look at closely, such as a very narrow peak or a jump.
         tolerance: the largest error in `u` allowed: 1e-10 in float64 and 1e-6 in float32 by default.
         max_cells: the limit on the table's size, 16384 by default. With traced inputs it is the fixed size,
             by default 1024 in float64 and 512 in float32.
+
+    Returns:
+        A law whose `u_error` estimates the largest error in `u` that its table makes.
+
+    Example:
+        >>> jaxinv.from_pdf(lambda x: x, (0, 1)).icdf(0.25).round(4)
+        Array(0.5, dtype=float32)
     """
     return numerical_law("from_pdf", "pdf", pdf, support, args, points, tolerance, max_cells)
 
@@ -159,7 +182,22 @@ def from_logpdf(
     tolerance: float | None = None,
     max_cells: int | None = None,
 ) -> NumericalLaw:
-    """As `from_pdf`, from the log density up to a constant. It finds narrower peaks: none underflows."""
+    """The law whose density is proportional to `exp(logpdf(x, *args))` on `support = (low, high)`.
+
+    It is as `from_pdf`, but finds narrower peaks, since none underflows.
+
+    Args:
+        logpdf: a function of one number: the log density up to a constant, and -inf where there is no mass.
+        support: two numbers, either of which may be infinite.
+        args: further arguments of `logpdf`, which gradients reach.
+        points: places that the set-up must look at closely.
+        tolerance: the largest error in `u` allowed: 1e-10 in float64 and 1e-6 in float32 by default.
+        max_cells: the limit on the table's size, as in `from_pdf`.
+
+    Example:
+        >>> jaxinv.from_logpdf(lambda x: -x, (0, np.inf)).icdf(0.5)
+        Array(0.693, dtype=float32)
+    """
     return numerical_law("from_logpdf", "logpdf", logpdf, support, args, points, tolerance, max_cells)
 
 
@@ -172,7 +210,22 @@ def from_cdf(
     tolerance: float | None = None,
     max_cells: int | None = None,
 ) -> NumericalLaw:
-    """As `from_pdf`, from a function that never falls. It is rescaled to run from 0 to 1 on `support`."""
+    """The law whose CDF is `cdf(x, *args)`, rescaled to run from 0 to 1 on `support = (low, high)`.
+
+    Otherwise it is as `from_pdf`. A tail is resolved only as finely as the function's values resolve it.
+
+    Args:
+        cdf: a continuous function of one number that never falls, with finite limits at the ends.
+        support: two numbers, either of which may be infinite.
+        args: further arguments of `cdf`, which gradients reach.
+        points: places that the set-up must look at closely.
+        tolerance: the largest error in `u` allowed: 1e-10 in float64 and 1e-6 in float32 by default.
+        max_cells: the limit on the table's size, as in `from_pdf`.
+
+    Example:
+        >>> jaxinv.from_cdf(lambda x: x * x, (0, 2)).icdf(0.5)
+        Array(1.414, dtype=float32)
+    """
     return numerical_law("from_cdf", "cdf", cdf, support, args, points, tolerance, max_cells)
 
 
@@ -187,6 +240,7 @@ def numerical_law(
     max_cells: int | None,
 ) -> NumericalLaw:
     low, high = checked_support(owner, support)
+    require_width(owner, low, high)
     dtype = precision_of(low, high, args)
     function = adopt(owner, kind, function, args, dtype)
     inputs = (function if isinstance(function, UserFunction) else None, low, high, as_real(points))
@@ -218,7 +272,12 @@ def _tabulate(setup: Setup, kind: str, place: list[Values], tolerance: float, ma
     support, hints = setup.xp.stack([setup.array(low), setup.array(high)]), setup.array(points).ravel()
     wide = high - low > 16 * setup.eps * setup.xp.minimum(*abs(support))
     wide |= (support[0] == -np.inf) & (support[1] == np.inf)
-    sound = setup.require(wide, lambda _: f"support must have low clearly below high, got ({low}, {high})")
+
+    def explain(_: int) -> str:
+        advice = " in float32; enable x64" if low < high and setup.dtype == np.float32 else ""
+        return f"support must have low clearly below high, got ({low}, {high}){advice}"
+
+    sound = setup.require(wide, explain)
     sound &= setup.require(setup.xp.isfinite(hints), lambda i: f"points must be finite, got {hints[i]}")
     if kind == "cdf":
         built = build(CdfMeasure(setup, support, hints), tolerance, max_cells)

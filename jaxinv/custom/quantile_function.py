@@ -109,6 +109,15 @@ def from_icdf(
     Floats near 1 are sparse, so the upper tail ends at a probability of about eps unless `isf(q, *args)`,
     the quantile at `1 - q`, is given too. A function that falls or is NaN at one of 1023 even steps of `u`
     raises `ValueError`, or gives NaN if it is traced. A NumPy function is tabulated, as by `from_cdf`.
+
+    Args:
+        icdf: a function of one number in (0, 1) that never falls. Draws call it directly.
+        args: further arguments of `icdf` and `isf`, which gradients reach.
+        isf: the same law's quantile as a function of the upper tail's probability.
+
+    Example:
+        >>> jaxinv.from_icdf(jnp.sqrt).icdf(0.25)
+        Array(0.5, dtype=float32)
     """
     dtype = precision_of(args)
     quantile = adopt("from_icdf", "icdf", icdf, args, dtype)

@@ -45,7 +45,9 @@ class Smooth:
         heaviest = jnp.argmax(self.table.masses)
         self.harmless = self.table.edges[heaviest] / 2 + self.table.edges[heaviest + 1] / 2
         cuts = jnp.stack([self.edges[0], self.edges[-1]])
-        anchor, probes = end_probes(jnp, self.support, cuts, self._carried(self.found.median))
+        anchor, probes = end_probes(
+            jnp, self.support, self.table.ends.power > 0, cuts, self._carried(self.found.median)
+        )
         if self.kind == "cdf":
             self.limits = self._limits(probes)
             self.total = self.limits[1] - self.limits[0]

@@ -22,9 +22,24 @@ def floor(setup: Setup) -> float:
     return setup.by_precision(1e-12, 1e-21)
 
 
-def resolution(setup: Setup, x: Values, width: Values) -> Values:
-    """The least distance from `x` that is looked at, in a support of some width."""
-    closest = setup.xp.maximum(setup.xp.minimum(width, 1) / reach(setup), 1024 * np.finfo(setup.dtype).tiny)
+def _unit_at(setup: Setup, x: Values) -> Values:
+    """The unit of the distances around a place: 1, unless the place itself is huge or tiny."""
+    size, middling = abs(x), math.sqrt(reach(setup))
+    is_extreme = ((size > middling) & (size < np.inf)) | ((size < 1 / middling) & (size > 0))
+    return setup.xp.where(is_extreme, size, 1)
+
+
+def finest_unit(setup: Setup, support: Values, hints: Values) -> Values:
+    """The least of 1, the support's width, and the units at its ends and at the hints."""
+    xp, (low, high) = setup.xp, support
+    return xp.minimum(
+        _unit_at(setup, xp.concatenate([xp.stack([low, high]), hints])).min(initial=1), high - low
+    )
+
+
+def resolution(setup: Setup, x: Values, finest: Values) -> Values:
+    """The least distance from `x` that is looked at, given the `finest_unit`."""
+    closest = setup.xp.maximum(finest / reach(setup), 1024 * np.finfo(setup.dtype).tiny)
     return setup.xp.where(abs(x) > closest, setup.eps * abs(x), closest)
 
 
@@ -34,20 +49,25 @@ def survey_points(setup: Setup, support: Values, hints: Values, count: int) -> V
     xp, width = setup.xp, high - low
     ray = setup.array(np.exp(4 * np.sinh(np.linspace(-1, 1, count) * math.asinh(math.log(reach(setup)) / 4))))
     start, end = xp.where(xp.isfinite(low), low, 0), xp.where(xp.isfinite(high), high, 0)
+    units, finest = (
+        _unit_at(setup, xp.concatenate([xp.stack([start, end]), hints])),
+        finest_unit(setup, support, hints),
+    )
+    farthest = xp.minimum(units.max(initial=1) * ray[-1], np.finfo(setup.dtype).max / 4)
     first = xp.where(
-        xp.isfinite(low), start + 2 * resolution(setup, start, width), xp.minimum(2 * end, 0) - ray[-1]
+        xp.isfinite(low), start + 2 * resolution(setup, start, finest), xp.minimum(end, 0) - farthest
     )
     last = xp.where(
-        xp.isfinite(high), end - 2 * resolution(setup, end, width), xp.maximum(2 * start, 0) + ray[-1]
+        xp.isfinite(high), end - 2 * resolution(setup, end, finest), xp.maximum(start, 0) + farthest
     )
-    even, unit = setup.array(np.linspace(0, 1, count)), xp.minimum(width, 1)
-    around = setup.array(np.concatenate([[0], np.exp(np.arange(-40, 40, 1 / 8))]))
+    even = setup.array(np.linspace(0, 1, count))
+    around = units[2:, None] * setup.array(np.concatenate([[0], np.exp(np.arange(-40, 40, 1 / 8))]))[None]
     points = [
         xp.stack([first, last, 0 * first]),
         ray,
         -ray,
-        xp.where(xp.isfinite(low), start + unit * ray, first),
-        xp.where(xp.isfinite(high), end - unit * ray, last),
+        xp.where(xp.isfinite(low), start + xp.minimum(width, units[0]) * ray, first),
+        xp.where(xp.isfinite(high), end - xp.minimum(width, units[1]) * ray, last),
         xp.where(xp.isfinite(width), start * (1 - even) + end * even, last),
         (hints[:, None] + around).ravel(),
         (hints[:, None] - around).ravel(),

@@ -24,6 +24,13 @@ def tabulate(law: Distribution) -> Distribution:
     Draws, quantiles and gradients stay the same up to the accuracy budget. A quantile that no table can
     match, such as one that jumps or underflows, is still computed directly, and so is that of a law with
     atoms. The table belongs to these parameters: tabulate again after changing them.
+
+    Args:
+        law: any univariate law, or a batch of them.
+
+    Example:
+        >>> jaxinv.tabulate(jaxinv.Exponential()).icdf(0.5)
+        Array(0.693, dtype=float32)
     """
     if support_of(law).has_atoms or isinstance(law, Tabulated):
         return law

@@ -1,6 +1,6 @@
 """The binomial law."""
 
-from typing import Self
+from typing import Any, Self
 
 import jax
 import jax.numpy as jnp
@@ -10,9 +10,11 @@ from jax.typing import ArrayLike
 
 from jaxinv._core.parameters import TRIALS
 from jaxinv._core.pytree import replace
+from jaxinv._core.support import ExactIntegers, Support
 from jaxinv._numerics.elementary import log_near_one
 from jaxinv._numerics.intake import keep_digits
 from jaxinv._numerics.integers import rounding_error, whole_sum
+from jaxinv._numerics.long_point import LongPoint, can_be_long
 from jaxinv._numerics.pairs import Pair, two_product, two_sum
 from jaxinv.discrete.count import CountLaw, Position
 from jaxinv.discrete.saddlepoint import Family, poisson_deviance, saddlepoint_position
@@ -25,20 +27,60 @@ from jaxinv.special.beta_kernel import binomial_log_kernel
 class Binomial(CountLaw):
     """The law of the number of successes in `n` trials, each with probability `p`.
 
-    Give an `n` beyond 2^24 as an integer, and float32 draws honour every digit of it.
+    The mass at `k` in `0..n` is `C(n, k) pᵏ (1 - p)ⁿ⁻ᵏ`. Every draw is 0 at `p = 0`, and `n` at `p = 1`.
+    Give an `n` beyond 2^24 as an integer, and float32 draws and the ends of the law honour every digit of it.
+
+    Args:
+        n: the number of trials, a whole number from 0 up.
+        p: the probability of a success, in [0, 1].
+
+    Example:
+        >>> jaxinv.Binomial(4, 0.5).prob(2)
+        Array(0.375, dtype=float32)
     """
 
     n = Parameter(TRIALS)
     p = Parameter(PROBABILITY)
-    _n_error: ArrayLike = 0.0
+    _integer_n: Array | None = None  # What `n` was before the cast, if that may have rounded it.
 
     def __init__(self, n: ArrayLike, p: ArrayLike) -> None:
         super().__init__(n=keep_digits(n), p=p)
 
     def _cast(self, precision: np.dtype) -> Self:
         law = super()._cast(precision)
-        is_integer = jnp.issubdtype(jnp.result_type(self.n), jnp.integer)
-        return replace(law, _n_error=rounding_error(jnp.asarray(self.n), law.n)) if is_integer else law
+        return replace(law, _integer_n=jnp.asarray(self.n)) if can_be_long(self.n) else law
+
+    @property
+    def _n_error(self) -> ArrayLike:
+        return 0.0 if self._integer_n is None else rounding_error(self._integer_n, self.n)
+
+    def _describe_support(self) -> Support:
+        support = super()._describe_support()
+        if self._integer_n is None and not can_be_long(self.n):
+            return support
+        return support._replace(exact=ExactIntegers(self._held, self._exact_tail, self._exact_log_prob))
+
+    def _held(self) -> list[Any]:
+        # Where misses are few, the counts next to `n` matter too.
+        n = self.n if self._integer_n is None else self._integer_n
+        return [n, n - (self.p < 1) * (n * (1 - self.p) < 2**20)]
+
+    def _hits_and_misses(self, k: LongPoint) -> Pair:
+        return k.rounded.astype(self.p.dtype), LongPoint.of(self._integer_n).minus(k).astype(self.p.dtype)
+
+    def _exact_tail(self, k: LongPoint) -> Tail:
+        hits, misses = self._hits_and_misses(k)
+        under, over = (hits < 0) | ((self.p == 1) & (misses > 0)), (misses <= 0) | (self.p == 0)
+        hits, misses = (jnp.where(under | over, 1, count) for count in (hits, misses))
+        p = jnp.where(under | over, 0.5, self.p)
+        tail = beta_tail(hits + 1, misses, p, 1 - p).flipped()
+        return Tail.where(under | over, Tail(jnp.zeros_like(tail.p), ~under), tail)
+
+    def _exact_log_prob(self, k: LongPoint) -> Array:
+        hits, misses = self._hits_and_misses(k)
+        inside = (hits >= 0) & (misses >= 0) & ((self.p > 0) | (hits == 0)) & ((self.p < 1) | (misses == 0))
+        log_mass = log_binomial_term(jnp.where(inside, hits, 0), jnp.where(inside, misses, 0), self.p)
+        return jnp.where(inside, log_mass, -jnp.inf)
 
     def _support(self) -> tuple[ArrayLike, ArrayLike]:
         return jnp.where(self.p == 1, self.n, 0), jnp.where(self.p == 0, 0, self.n)

@@ -12,6 +12,7 @@ from jax import Array, lax
 from jaxinv._core.pytree import is_valid
 from jaxinv._core.queries import or_end, tail_at
 from jaxinv._core.support import Support
+from jaxinv._numerics.branching import when_all
 from jaxinv._numerics.fusion import stored
 from jaxinv._numerics.integers import default_int, whole_sum
 from jaxinv._numerics.levels import forgiving_tail, reaches
@@ -65,7 +66,7 @@ class CountLaw(Distribution):
         return None
 
     def _describe_support(self) -> Support:
-        return super()._describe_support()._replace(find_hull=None)
+        return super()._describe_support()._replace(find_hull=None, smooth_log_mass=self._log_mass)
 
     def _log_prob(self, x: Array) -> Array:
         k = jnp.floor(x)
@@ -105,7 +106,7 @@ class CountLaw(Distribution):
             return direct(uniforms)
         start, search, serves = list_counts(partial(tail_at, law), *moments, uniforms.width)
         listed = lambda uniforms: finish(start, search(uniforms.tail(precision)))  # noqa: E731
-        return lax.cond(jnp.all(serves | ~is_valid(law)), listed, direct, uniforms)
+        return when_all(serves | ~is_valid(law), listed, direct, uniforms)
 
     def _count(self, uniforms: Uniforms, precision: np.dtype) -> Pair:
         """A draw as the sum of two whole floats."""

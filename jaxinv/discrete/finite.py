@@ -6,8 +6,10 @@ from jax import Array
 from jax.typing import ArrayLike
 
 from jaxinv._core.queries import or_end
+from jaxinv._core.support import ExactIntegers, Support
 from jaxinv._numerics.integers import saturate
 from jaxinv._numerics.levels import forgiving_tail
+from jaxinv._numerics.long_point import LongPoint, can_be_long
 from jaxinv._numerics.tail import Tail
 from jaxinv._numerics.wide import Wide
 from jaxinv._tables.search import count_up_to, pick
@@ -74,3 +76,19 @@ class ValuedLaw(FiniteLaw):
 
     def _index(self, x: Array) -> Array:
         return count_up_to(self.values, x) - 1
+
+    def _describe_support(self) -> Support:
+        exact = ExactIntegers(lambda: [self.values], self._exact_tail, self._exact_log_prob)
+        return super()._describe_support()._replace(exact=exact if can_be_long(self.values) else None)
+
+    def _exact_index(self, k: LongPoint) -> Array:
+        integer, under = k.saturated(self.values.dtype)
+        return jnp.where(under, -1, self._index(integer))
+
+    def _exact_tail(self, k: LongPoint) -> Tail:
+        return self._table.tail(self._exact_index(k))
+
+    def _exact_log_prob(self, k: LongPoint) -> Array:
+        index = jnp.maximum(self._exact_index(k), 0)
+        is_hit = k.minus(LongPoint.of(self._point(index))) == 0
+        return jnp.where(is_hit, pick(self._table.log_masses, index), -jnp.inf)

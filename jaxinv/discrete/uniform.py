@@ -9,8 +9,10 @@ from jax import Array
 from jax.typing import ArrayLike
 
 from jaxinv._core.parameters import WHOLE, in_order
+from jaxinv._core.support import ExactIntegers, Support
 from jaxinv._numerics.intake import as_number
 from jaxinv._numerics.integers import from_wide, to_wide
+from jaxinv._numerics.long_point import LongPoint, can_be_long, longest_whole
 from jaxinv._numerics.wide import Wide
 from jaxinv.discrete.count import CountLaw, Position
 from jaxinv.extend import Parameter, Relation, Tail, log
@@ -20,7 +22,17 @@ from jaxinv.sources import Uniforms
 class DiscreteUniform(CountLaw):
     """The law that gives each integer from `low` to `high`, both included, the same probability.
 
-    A draw is made in integers from 64 bits, so it is exact over any span.
+    The mass is `1 / (high - low + 1)`. A draw is made in integers from 64 bits, so it is exact over any span.
+    Ends given as integers keep every digit, and where floats cannot hold the law's points, `support` and the
+    inverses give integers.
+
+    Args:
+        low: the least value, a whole number.
+        high: the greatest value, a whole number that is at least `low`.
+
+    Example:
+        >>> jaxinv.DiscreteUniform(1, 4).cdf(3)
+        Array(0.75, dtype=float32)
     """
 
     low = Parameter(WHOLE)
@@ -41,7 +53,35 @@ class DiscreteUniform(CountLaw):
 
     @property
     def _size(self) -> Array:
-        return self.high - self.low + 1
+        if not self._holds_integers:
+            return self.high - self.low + 1
+        low, high = map(LongPoint.of, self._exact_ends)
+        return (high.minus(low) + 1).astype(self.low.dtype)
+
+    @property
+    def _holds_integers(self) -> bool:
+        return any(map(can_be_long, self._exact_ends))
+
+    def _describe_support(self) -> Support:
+        exact = ExactIntegers(self._held, self._exact_tail, self._exact_log_prob)
+        return super()._describe_support()._replace(exact=exact if self._holds_integers else None)
+
+    def _held(self) -> list[Any]:
+        # A short run needs its second point too. In a long one, to round a point is to lose little.
+        low, high = self._exact_ends
+        return [low, high, low + ((high > low) & (high // 2 - low // 2 < longest_whole(np.float32) // 2))]
+
+    def _counts_around(self, k: LongPoint) -> tuple[Array, Array]:
+        """How many of the law's points are at most `k`, and how many above it; negative beyond the ends."""
+        low, high = map(LongPoint.of, self._exact_ends)
+        return (k.minus(low) + 1).astype(self.low.dtype), high.minus(k).astype(self.low.dtype)
+
+    def _exact_tail(self, k: LongPoint) -> Tail:
+        return Tail.of_both(*(jnp.maximum(count, 0) / self._size for count in self._counts_around(k)))
+
+    def _exact_log_prob(self, k: LongPoint) -> Array:
+        up_to, above = self._counts_around(k)
+        return jnp.where((up_to > 0) & (above >= 0), -log(self._size), -jnp.inf)
 
     def _log_mass(self, k: Array) -> Array:
         return -log(self._size)

@@ -40,11 +40,11 @@ def assert_same(build, n, parameter):
         unit = np.abs(wanted) + np.maximum(1, -np.log(p)) * p / np.asarray(
             getattr(build, "direct", build)(parameter).prob(wanted)
         )
-    allowed = 16 * np.finfo(parameter.dtype).eps * np.where(np.isfinite(unit), unit, 0)
+    allowed = 8 * np.finfo(parameter.dtype).eps * np.where(np.isfinite(unit), unit, 0)
     assert np.all(np.abs(x - wanted) <= allowed)
     wanted_slope = np.where((wanted == 0) & (slope == 0), 0, wanted_slope)  # It may underflow with its draw.
     assert np.all(
         np.abs(slope - wanted_slope)
-        <= 64 * allowed * (1 / parameter + np.abs(wanted_slope) / (unit + 1e-300))
+        <= 128 * allowed * (1 / parameter + np.abs(wanted_slope) / (unit + 1e-300))
     )
     return not np.array_equal(x, wanted)

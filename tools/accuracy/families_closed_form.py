@@ -1,6 +1,5 @@
 """The closed forms."""
 
-import functools
 
 import jax.scipy.stats as jax_stats
 import mpmath as mp
@@ -11,7 +10,6 @@ import jaxinv
 from tools.accuracy.family import Family, half_line, log_uniform, positive
 
 SCALE = (1e-3, 1e3)
-closed_form = functools.partial(Family, budget=16)
 
 
 def from_hazard(hazard, upper):
@@ -82,7 +80,7 @@ def log1m_power(x, a):
 
 
 FAMILIES = [
-    closed_form(
+    Family(
         "Normal",
         jaxinv.Normal,
         loc_and_scale,
@@ -90,7 +88,7 @@ FAMILIES = [
         scipy=stats.norm,
         jax=jax_stats.norm.ppf,
     ),
-    closed_form(
+    Family(
         "Logistic",
         jaxinv.Logistic,
         loc_and_scale,
@@ -98,14 +96,14 @@ FAMILIES = [
         scipy=stats.logistic,
         jax=jax_stats.logistic.ppf,
     ),
-    closed_form(
+    Family(
         "Laplace",
         jaxinv.Laplace,
         loc_and_scale,
         symmetric(lambda z: bounded_exp(z) / 2 if z < 0 else 1 - bounded_exp(-z) / 2),
         scipy=stats.laplace,
     ),
-    closed_form(
+    Family(
         "Cauchy",
         jaxinv.Cauchy,
         loc_and_scale,
@@ -113,7 +111,7 @@ FAMILIES = [
         scipy=stats.cauchy,
         jax=jax_stats.cauchy.ppf,
     ),
-    closed_form(
+    Family(
         "Gumbel",
         jaxinv.Gumbel,
         loc_and_scale,
@@ -121,7 +119,7 @@ FAMILIES = [
         scipy=stats.gumbel_r,
         jax=jax_stats.gumbel_r.ppf,
     ),
-    closed_form(
+    Family(
         "Uniform",
         jaxinv.Uniform,
         lambda rng, n: triangle(rng, n)[::2],
@@ -129,7 +127,7 @@ FAMILIES = [
         support=lambda *ends: ends,
         scipy=lambda low, high: stats.uniform(low, high - low),
     ),
-    closed_form(
+    Family(
         "Triangular",
         jaxinv.Triangular,
         triangle,
@@ -137,7 +135,7 @@ FAMILIES = [
         support=lambda low, mode, high: (low, high),
         scipy=lambda low, mode, high: stats.triang((mode - low) / (high - low), low, high - low),
     ),
-    closed_form(
+    Family(
         "Exponential",
         jaxinv.Exponential,
         positive(SCALE),
@@ -146,7 +144,7 @@ FAMILIES = [
         scipy=lambda rate: stats.expon(0, 1 / rate),
         jax=lambda u, rate: jax_stats.expon.ppf(u, 0, 1 / rate),
     ),
-    closed_form(
+    Family(
         "Weibull",
         jaxinv.Weibull,
         positive(SCALE, (0.1, 100)),
@@ -154,7 +152,7 @@ FAMILIES = [
         support=half_line,
         scipy=lambda scale, k: stats.weibull_min(k, 0, scale),
     ),
-    closed_form(
+    Family(
         "Rayleigh",
         jaxinv.Rayleigh,
         positive(SCALE),
@@ -162,7 +160,7 @@ FAMILIES = [
         support=half_line,
         scipy=lambda scale: stats.rayleigh(0, scale),
     ),
-    closed_form(
+    Family(
         "Gompertz",
         jaxinv.Gompertz,
         positive(SCALE, SCALE),
@@ -170,7 +168,7 @@ FAMILIES = [
         support=half_line,
         scipy=lambda c, rate: stats.gompertz(c, 0, 1 / rate),
     ),
-    closed_form(
+    Family(
         "Pareto",
         jaxinv.Pareto,
         positive(SCALE, (0.1, 100)),
@@ -179,7 +177,7 @@ FAMILIES = [
         scipy=lambda scale, alpha: stats.pareto(alpha, 0, scale),
         jax=lambda u, scale, alpha: jax_stats.pareto.ppf(u, alpha, 0, scale),
     ),
-    closed_form(
+    Family(
         "LogNormal",
         jaxinv.LogNormal,
         lambda rng, n: [rng.uniform(-3, 3, n), log_uniform(rng, 0.01, 10, n)],
@@ -187,7 +185,7 @@ FAMILIES = [
         support=half_line,
         scipy=lambda loc, scale: stats.lognorm(scale, 0, np.exp(loc)),
     ),
-    closed_form(
+    Family(
         "HalfNormal",
         jaxinv.HalfNormal,
         positive(SCALE),
@@ -195,7 +193,7 @@ FAMILIES = [
         support=half_line,
         scipy=lambda scale: stats.halfnorm(0, scale),
     ),
-    closed_form(
+    Family(
         "HalfCauchy",
         jaxinv.HalfCauchy,
         positive(SCALE),
@@ -203,7 +201,7 @@ FAMILIES = [
         support=half_line,
         scipy=lambda scale: stats.halfcauchy(0, scale),
     ),
-    closed_form(
+    Family(
         "Levy",
         lambda scale: jaxinv.Levy(0.0, scale),
         positive(SCALE),
@@ -211,7 +209,7 @@ FAMILIES = [
         support=half_line,
         scipy=lambda scale: stats.levy(0, scale),
     ),
-    closed_form(
+    Family(
         "LogUniform",
         jaxinv.LogUniform,
         interval,
@@ -219,21 +217,21 @@ FAMILIES = [
         support=lambda *ends: ends,
         scipy=stats.loguniform,
     ),
-    closed_form(
+    Family(
         "PowerLaw",
         jaxinv.PowerLaw,
         lambda rng, n: [3 * tail_index(rng, n)[0] - 1, *interval(rng, n)],
         power_law_tail,
         support=lambda exponent, *ends: ends,
     ),
-    closed_form(
+    Family(
         "Kumaraswamy",
         jaxinv.Kumaraswamy,
         positive((0.01, 1e3), (0.01, 1e3)),
         lambda x, upper, a, b: from_hazard(-b * log1m_power(x, a), upper),
         support=lambda a, b: (0, 1),
     ),
-    closed_form(
+    Family(
         "GeneralizedPareto",
         jaxinv.GeneralizedPareto,
         tail_index,
@@ -241,7 +239,7 @@ FAMILIES = [
         support=lambda xi: (0, -1 / xi if xi < 0 else np.inf),
         scipy=stats.genpareto,
     ),
-    closed_form(
+    Family(
         "GeneralizedExtremeValue",
         jaxinv.GeneralizedExtremeValue,
         tail_index,

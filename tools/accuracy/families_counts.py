@@ -34,7 +34,6 @@ FAMILIES = [
         jaxinv.Geometric,
         lambda rng, n: [chances(rng, n)],
         geometric_tail,
-        budget=16,
         support=half_line,
         scipy=stats.geom,
         count=True,

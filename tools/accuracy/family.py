@@ -16,13 +16,13 @@ class Family:
     # (x, upper, *parameters) -> the survival function or the CDF, in mpmath, with relative accuracy, for x
     # inside the support. For a count law it is continued smoothly between the whole numbers.
     tail: Callable
-    budget: float = 64
     support: Callable = lambda *parameters: (-np.inf, np.inf)
     scipy: Callable | None = None  # (*parameters) -> a frozen scipy.stats law
     jax: Callable | None = None  # (u, *parameters) -> JAX's own quantile
     count: bool = False
     # (rng, *parameters) -> one x for each element, near where the kernel changes method.
     seams: Callable | None = None
+    base_tail: Callable | None = None  # As `tail`, of the law that a truncated one is scored against.
 
 
 def log_uniform(rng, low, high, n):

@@ -8,7 +8,7 @@ import mpmath as mp
 import numpy as np
 
 from tools.accuracy import all_families
-from tools.accuracy.scoring import DIGITS, SLOPE_BUDGET, describe_worst, error, score
+from tools.accuracy.scoring import BUDGET, DIGITS, SLOPE_BUDGET, describe_worst, error, score
 
 COLUMNS = "family", "float32", "float64", "SciPy, float64", "JAX, float32", "JAX, float64", "a peer is better"
 HEADER = f"| {' | '.join(COLUMNS)} |\n" + "|---" * len(COLUMNS) + "|"
@@ -61,7 +61,7 @@ def sweep(family, dtype, options):
             errors[peer] += values
             ours_on_their_problems[peer] = max(ours_on_their_problems[peer], scores.errors.max())
         for kind, values, budget in (
-            ("error", scores.errors, family.budget),
+            ("error", scores.errors, BUDGET),
             ("slope", scores.slope_errors, SLOPE_BUDGET[dtype]),
         ):
             passed &= values.max() <= budget

@@ -10,6 +10,7 @@ import numpy as np
 from tools.accuracy.family import log_uniform
 
 METHODS = ("icdf", "isf", "ilogcdf", "ilogsf")
+BUDGET = 8
 SLOPE_BUDGET = {"float32": 1e-4, "float64": 1e-11}
 DIGITS = 90
 _STEP = mp.mpf(10) ** -30
@@ -98,7 +99,7 @@ def reference(family, method, level, parameters, hint, with_slopes):
             nearest = _unrank(high if value < 0 else low)
             at_end = not ends[0] < nearest < ends[1] or not abs(change) <= room(x) / 2
             x = nearest if at_end else x - change
-            return Reference(x, abs(x), None)
+            return Reference(x, _base_unit(family, x, parameters) or abs(x), None)
         newton = iteration < 8 and mp.isfinite(change) and low <= _rank(float(x - change)) <= high
         x = x - change if newton else mp.nan
 
@@ -108,7 +109,17 @@ def reference(family, method, level, parameters, hint, with_slopes):
         return -(residual(x, moved) - residual(x)) / step / slope
 
     slopes = [parameter_slope(i) for i in range(len(parameters))] if with_slopes else None
-    return Reference(x, abs(x) + max(1, -log_p) / slope, slopes)
+    return Reference(x, _base_unit(family, x, parameters) or abs(x) + max(1, -log_p) / slope, slopes)
+
+
+def _base_unit(family, x, parameters):
+    """The unit of a truncated law, which is its base law's, or None for any other."""
+    if family.base_tail is None:
+        return None
+    p, upper = min((family.base_tail(x, upper, *parameters), upper) for upper in (False, True))
+    step = (abs(x) or 1) * _STEP
+    density = abs(family.base_tail(x + step, upper, *parameters) - p) / step
+    return abs(x) + max(1, -mp.log(p)) * p / density
 
 
 def error(result, wanted, dtype, count=False):
