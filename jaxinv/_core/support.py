@@ -68,9 +68,10 @@ def overlap(a: tuple[Any, Any], b: tuple[Any, Any]) -> Interval:
 
 def point_between(low: Any, high: Any) -> Array:
     """A point well clear of both ends, either of which may be infinite."""
+    has_low, has_high = jnp.isfinite(low), jnp.isfinite(high)
+    low, high = jnp.where(has_low, low, 0), jnp.where(has_high, high, 0)
     above, below = low + jnp.maximum(1, jnp.abs(low)), high - jnp.maximum(1, jnp.abs(high))
-    one_sided = jnp.where(jnp.isfinite(low), above, jnp.where(jnp.isfinite(high), below, 0))
-    return jnp.where(jnp.isfinite(low) & jnp.isfinite(high), low / 2 + high / 2, one_sided)
+    return jnp.where(has_low, jnp.where(has_high, low / 2 + high / 2, above), jnp.where(has_high, below, 0))
 
 
 def half_line(_: Any) -> tuple[ArrayLike, ArrayLike]:

@@ -43,9 +43,10 @@ def smallest_root(probe: Callable[[Array], Probe], low: Array, high: Array, whol
         x = search.x
         gap, slope, noise = probe(x)
         short, reached = jnp.where(gap >= 0, search.short, x), jnp.where(gap >= 0, x, search.reached)
-        step = stored(jnp.where((slope > 0) & (slope < jnp.inf) & (not whole), -gap / slope, jnp.nan))
+        sloped = (slope > 0) & (slope < jnp.inf) & (not whole)
+        step = stored(jnp.where(sloped, -gap / jnp.where(sloped, slope, 1), jnp.inf))
         newton = x + step
-        settled = (jnp.abs(gap) <= noise) & ~jnp.isnan(step)
+        settled = (jnp.abs(gap) <= noise) & jnp.isfinite(step)
         # A step too short to leave x goes to the next float, which closes the bracket.
         moved = jnp.where(newton == x, _from_rank(_rank(x) + jnp.where(gap >= 0, -1, 1)), newton)
         early = index < _NEWTON_ROUNDS
@@ -72,7 +73,8 @@ def smallest_root(probe: Callable[[Array], Probe], low: Array, high: Array, whol
 def _middle(short: Array, reached: Array, whole: bool, by_value: Array) -> Array:
     """A point strictly between two others, if there is one: halfway in value, or in the order of floats."""
     a, b = _rank(short), _rank(reached)
-    in_order, in_value = _from_rank((a >> 1) + (b >> 1) + (a & b & 1)), short / 2 + reached / 2
+    in_order = _from_rank((a >> 1) + (b >> 1) + (a & b & 1))
+    in_value = short / 2 + jnp.where(short == -jnp.inf, 0, reached / 2)
     middle = jnp.where(by_value & (in_value > short) & (in_value < reached), in_value, in_order)
     return jnp.where(jnp.floor(middle) > short, jnp.floor(middle), short + 1) if whole else middle
 

@@ -28,7 +28,7 @@ def forgiving_tail(level: Array, upper: bool, log: bool, slack: float = 0) -> Ta
     eps = float(jnp.finfo(level.dtype).eps)
     tail = Tail.of_level(level, upper, log)
     slack += 2 if log else 0
-    relative = slack * eps * jnp.maximum(1, -tail.log_p) if slack else 0
+    relative = slack * eps * jnp.maximum(1, jnp.where(tail.vanishes, 0, -tail.log_p)) if slack else 0
     # A level above ½ is the complement of its tail, rounded to a multiple of eps / 2.
     absolute = 0 if log else jnp.where(level > 0.5, eps / 4, 0)
     moved = Tail.of(tail.p + tail.sign * (tail.p * relative + absolute), tail.upper)

@@ -17,7 +17,9 @@ from jaxinv._numerics.precision import standard_promotion
 from jaxinv._numerics.tail import Tail
 from jaxinv._tables.grid import Grid, Nodes, nearest_origin
 
-_TOLERANCE = 8  # The accuracy budget. The solver's own rounding, at the nodes and at the check, is half of it.
+_TOLERANCE = (
+    8  # The accuracy budget. The solver's own rounding, at the nodes and at the check, is half of it.
+)
 
 
 class Curve(NamedTuple):

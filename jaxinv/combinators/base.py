@@ -83,7 +83,9 @@ class Combinator(Distribution):
             return x
         # A level that is the height of a step may have been rounded over it on its way to the inner law.
         eps = jnp.finfo(x.dtype).eps
-        clear_of_x = just_below(x - (0 if support.is_whole else 16 * eps * jnp.abs(x)))
+        clear_of_x = just_below(
+            x - (0 if support.is_whole else 16 * eps * jnp.where(jnp.isinf(x), 0, jnp.abs(x)))
+        )
         previous = self._hull(jnp.full_like(x, -jnp.inf), clear_of_x, atoms_only=True)[1]
         tail = tail_at(self, previous)
         step = tail.log_probability(upper) if log else tail.probability(upper)

@@ -91,11 +91,8 @@ class _Mapped(Combinator):
                 support_of(self.law).hull(-infinity, near, True)[1],
                 support_of(self.law).hull(near, infinity, True)[0],
             ):
-                hit = (
-                    jnp.isfinite(atom)
-                    & jnp.isfinite(y)
-                    & (jnp.abs(self._image(atom) - y) <= self._rounding(y))
-                )
+                miss = jnp.abs(self._image(atom) - jnp.where(jnp.isfinite(y), y, 0))
+                hit = jnp.isfinite(atom) & jnp.isfinite(y) & (miss <= self._rounding(y))
                 x = jnp.where(hit, atom, x)
         return jnp.where(jnp.isnan(y), y, x)
 
@@ -271,10 +268,13 @@ class Transformed(_Mapped):
 
     def _image(self, x: Array) -> Array:
         forward, at = lax.stop_gradient((self.forward, x))
-        y, largest = forward(at), jnp.finfo(x.dtype).max ** 0.5 / 2
-        smooth = jnp.isfinite(at) & jnp.isfinite(y) & jnp.isfinite(forward.slope(at))
         # A formula such as x / (1 + x) has a limit that it does not give at infinity.
-        y = jnp.where(jnp.isnan(y), forward(jnp.clip(at, -largest, largest)), y)
+        far = jnp.where(jnp.isinf(at), jnp.sign(at) * jnp.finfo(x.dtype).max ** 0.5 / 2, at)
+        limit = forward(far)
+        y = forward(jnp.where(limit == forward(jnp.where(jnp.isinf(at), far / 1024, at)), far, at))
+        finite = jnp.isfinite(at) & jnp.isfinite(y)
+        smooth = finite & jnp.isfinite(forward.slope(jnp.where(finite, at, lax.stop_gradient(self._median))))
+        y = jnp.where(jnp.isnan(y), limit, y)
         y = jnp.where(jnp.isnan(y), jnp.where(self._falling != (at > self._median), jnp.inf, -jnp.inf), y)
         return jnp.where(smooth, self.forward(jnp.where(smooth, x, self._median)), y)
 

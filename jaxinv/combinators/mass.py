@@ -51,7 +51,8 @@ def mass_between(start: Tail, end: Tail) -> Mass:
     """The mass between two points in order, from their tails."""
     larger, smaller = Tail.where(start.upper, start, end), Tail.where(start.upper, end, start)
     plain, across = _is_plain(larger.p), start.upper != end.upper
-    log_ratio = jnp.where(smaller.vanishes | plain | across, -jnp.inf, smaller.log_p - larger.log_p)
+    unused = smaller.vanishes | plain | across
+    log_ratio = jnp.where(unused, -jnp.inf, smaller.log_p - jnp.where(unused, 0, larger.log_p))
     share = jnp.where(plain, divide(larger.p - smaller.p, jnp.where(plain, larger.p, 1)), -expm1(log_ratio))
     share = jnp.where(across, (1 - 2 * start.p) + (1 - 2 * end.p), share)
     scale, log_scale = jnp.where(across, 0.5, larger.p), jnp.where(across, -LOG_2, larger.log_p)
@@ -65,15 +66,16 @@ def refined(law: Distribution, low: Array, high: Array, mass: Mass) -> tuple[Mas
     spike inside the interval cannot mislead it.
     """
     short = (mass.share < by_precision(low, 1 / 8, 1 / 64)) & (mass.log_scale > -jnp.inf)
-    short &= jnp.isfinite(high - low) & (low < high)
+    short &= (low < high) & jnp.isfinite(high - jnp.where(low < high, low, 0))
     low, high = support_of(law).harmless_outside(short, low), support_of(law).harmless_outside(short, high)
     half_width = (high - low) / 2
     steps = jnp.arange(-1, 2, dtype=low.dtype).reshape(3, *(1,) * low.ndim)
     log_density = stored(log_prob_at(law, stored(low + half_width * (1 + _GAUSS_NODE * steps))))
     short &= jnp.all(jnp.isfinite(log_density), 0)
-    left, middle, right = jnp.where(short, log_density - mass.log_scale + log(half_width), 0)
+    log_density, log_scale = jnp.where(short, log_density, 0), jnp.where(short, mass.log_scale, 0)
+    left, middle, right = log_density - log_scale + log(jnp.where(short, half_width, 1))
     share = 2 * (_OUTER_WEIGHT * (exp(left) + exp(right)) + _MIDDLE_WEIGHT * exp(middle))
-    rounding = 32 * jnp.finfo(share.dtype).eps * (1 - mass.log_scale)
+    rounding = 32 * jnp.finfo(share.dtype).eps * (1 - log_scale)
     known = short & (lax.stop_gradient(jnp.abs(share - mass.share)) <= rounding)
     bend = left + right - 2 * middle
     # Beside a pole the rule is off by about a fifth of the bend's cube, and the tails may do better.

@@ -65,8 +65,13 @@ def _probe(parts: Components, x: Array, level: Tail) -> Probe:
 
     credit = stored(total(masses, upper=False) + jnp.where(positive, surplus, 0))
     debit = stored(total(masses, upper=True) + jnp.where(positive, 0, surplus))
-    gap = stored(jnp.where(credit == debit, 0, log(credit / debit)))
-    slope = total(densities, upper=False) / credit + total(densities, upper=True) / debit
+    gap = stored(jnp.where(credit == debit, 0, log(credit / jnp.where(credit == debit, 1, debit))))
+    # Where a side is empty the gap is infinite or flat, and there is no step to take.
+    sloped = (credit > 0) & (debit > 0)
+    credit, debit = jnp.where(sloped, credit, 1), jnp.where(sloped, debit, 1)
+    slope = jnp.where(
+        sloped, total(densities, upper=False) / credit + total(densities, upper=True) / debit, 0
+    )
     return Probe(gap, slope, 16 * eps * (1 + jnp.abs(unit)))
 
 

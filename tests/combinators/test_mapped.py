@@ -59,3 +59,9 @@ def test_gradients_reach_a_closure_through_a_solver(x64):
 def test_a_bad_map_is_refused(forward, inverse, message):
     with pytest.raises(ValueError, match=message):
         ji.Transformed(ji.Logistic(), forward, inverse)
+
+
+def test_a_flat_map_is_refused_and_one_that_only_saturates_is_not():
+    with pytest.raises(ValueError, match="inverse must undo forward"):
+        ji.Transformed(ji.Normal(), lambda x: jnp.clip(x, -1, 1), lambda y: y)
+    assert ji.Transformed(ji.Normal(0, 3), jnp.tanh, jnp.arctanh).cdf(0.0) == 0.5

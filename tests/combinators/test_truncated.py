@@ -147,3 +147,13 @@ def test_the_zero_truncated_poisson_score_under_debug_nans():
     with jax.debug_nans(True), jax.numpy_dtype_promotion("strict"):
         slope = jax.grad(lambda rate: ji.Truncated(ji.Poisson(rate), 1.0).log_prob(3.0))(2.0)
     np.testing.assert_allclose(slope, 3 / 2 - 1 / -np.expm1(-2), rtol=1e-5)
+
+
+def test_a_narrow_window_beside_a_pole(x64):
+    law = ji.Truncated(ji.Gamma(0.11416451713286806), 0.018257677652704186, 0.01901832412489979)
+    assert abs(law.isf(0.5469372578411666) - 0.018598820922805518) <= 4 * np.finfo(float).eps * 0.11
+
+
+def test_an_interval_that_float32_destroys_is_refused():
+    with pytest.raises(ValueError, match="float32 rounds the interval .* enable x64"):
+        ji.Truncated(ji.Normal(1.7e9, 10), 1.7e9, 1.7e9 + 60)

@@ -139,3 +139,19 @@ def test_a_tolerance_beyond_the_precision_is_refused():
 def test_traced_args_need_a_jax_function():
     with pytest.raises(TypeError, match=r"jax\.numpy"):
         jax.jit(lambda a: ji.from_pdf(lambda x, a: np.exp(a * x), (0, 1), args=(a,)))(1.0)
+
+
+@pytest.mark.parametrize("scale", [1e25, -1e33, 1e-25])
+def test_a_support_at_a_huge_or_tiny_place(scale):
+    law = ji.from_pdf(lambda x: np.exp(-np.asarray(x) / scale), sorted([scale, scale * np.inf]))
+    np.testing.assert_allclose(law.icdf(0.5), scale * (1 + np.log(2)), 2e-6)
+
+
+def test_ends_far_from_all_the_mass_add_none():
+    law = ji.from_pdf(lambda x: np.exp(-np.abs(x)), (-1e25, 1e10))
+    np.testing.assert_allclose(law.icdf(0.25), -np.log(2), 1e-5)
+
+
+def test_a_support_that_float32_destroys_is_refused():
+    with pytest.raises(ValueError, match="float32 rounds the interval .* enable x64"):
+        ji.from_pdf(np.sqrt, (1.7e9, 1.7e9 + 60))

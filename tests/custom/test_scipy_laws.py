@@ -38,3 +38,15 @@ def test_what_is_not_one_sound_scipy_law_is_refused():
             ji.from_scipy(frozen)
     with pytest.raises(TypeError, match="frozen"):
         ji.from_scipy("norm")
+
+
+class TwoPoissons(stats.rv_discrete):
+    def _pmf(self, k, shift):
+        return 0.6 * stats.poisson.pmf(k, 3) + 0.4 * stats.poisson.pmf(k - shift, 3)
+
+
+@pytest.mark.slow
+def test_far_off_mass_of_a_count_law_is_found_or_named():
+    assert ji.from_scipy(TwoPoissons()(77777)).icdf(0.9) == 77777 + stats.poisson.ppf(0.75, 3)
+    with pytest.raises(ValueError, match="0.4 of the mass is missing"):
+        ji.from_scipy(TwoPoissons()(7777777))

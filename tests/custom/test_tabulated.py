@@ -80,3 +80,8 @@ def test_a_table_across_gaps_keeps_ties_and_has_gradients():
     x, slope = jax.jit(lambda weight: jax.jvp(quantiles, (weight,), (1.0,)))(1.0)
     np.testing.assert_allclose(x, [-0.6, 0, 2.1, 3, 4.6], atol=1e-6)
     np.testing.assert_allclose(slope[::2], [-0.3, -0.35, -0.1], rtol=1e-5)
+
+
+def test_an_atom_keeps_its_mass_under_jit():
+    law = lambda: ji.tabulate(ji.Mixture([0.25, 0.75], [ji.Discrete([0.0]), ji.Exponential()]))  # noqa: E731
+    assert jax.jit(lambda x: law().cdf(x))(0.0) == 0.25

@@ -1,6 +1,5 @@
 """The closed forms."""
 
-
 import jax.scipy.stats as jax_stats
 import mpmath as mp
 import numpy as np

@@ -15,10 +15,12 @@ def truncated(name, law, tail, draw, **options):
     """`draw` gives the bounds and then the parameters of `law`."""
 
     def window_tail(x, upper, low, high, *parameters):
+        def mass(start, end):
+            side = tail(start, True, *parameters) < 0.5
+            return abs(tail(start, side, *parameters) - tail(end, side, *parameters))
+
         with mp.extradps(30):
-            side = tail(low, True, *parameters) < 0.5
-            start, at, end = (tail(point, side, *parameters) for point in (low, x, high))
-            return ((at - end) if upper else (start - at)) / (start - end)
+            return (mass(x, high) if upper else mass(low, x)) / mass(low, high)
 
     return Family(
         f"Truncated {name}",
