@@ -99,7 +99,9 @@ def _first(law: Distribution, is_reached: Callable[[Tail], Array], like: Array, 
         return jnp.where(is_reached(exact_tail(law, LongPoint.of(k + (stride - 1)))), k, k + stride), None
 
     strides = (np.uint64(1) << np.arange(8 * dtype.itemsize, dtype=np.uint64))[::-1].astype(dtype)
-    return lax.scan(step, jnp.full_like(like, dtype.type(jnp.iinfo(dtype).min), dtype), strides)[0]
+    return lax.scan(step, jnp.full_like(like, dtype.type(jnp.iinfo(dtype).min), dtype), jnp.asarray(strides))[
+        0
+    ]
 
 
 def _held(law: Distribution) -> list[Any]:

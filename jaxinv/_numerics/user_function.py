@@ -28,6 +28,12 @@ class _Program:
         self.jaxpr, self.closed_over, self.shape = closed.jaxpr, closed.consts, closed.out_avals[0].shape
         self.identity = id(function), str(self.jaxpr)
 
+    def for_inputs(self, inputs: list[Array]) -> Any:
+        """The jaxpr. Under `shard_map` it is traced again, as it must say which values vary across devices."""
+        if not jax.sharding.get_abstract_mesh().manual_axes:
+            return self.jaxpr
+        return _Program(*self.recipe[:3], inputs).jaxpr
+
     def __hash__(self) -> int:
         return hash(self.identity)
 
@@ -79,7 +85,8 @@ class UserFunction:
 
         def apply(x: Array) -> Array:
             inputs = as_traced([x, *self.arguments], jaxpr.invars)
-            return jax.core.eval_jaxpr(jaxpr, as_traced(self.closed_over, jaxpr.constvars), *inputs)[0]
+            constants = as_traced(self.closed_over, jaxpr.constvars)
+            return jax.core.eval_jaxpr(self.program.for_inputs(inputs), constants, *inputs)[0]
 
         for _ in range(x.ndim - jaxpr.invars[0].aval.ndim):
             apply = jax.vmap(apply)

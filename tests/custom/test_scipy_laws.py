@@ -48,5 +48,5 @@ class TwoPoissons(stats.rv_discrete):
 @pytest.mark.slow
 def test_far_off_mass_of_a_count_law_is_found_or_named():
     assert ji.from_scipy(TwoPoissons()(77777)).icdf(0.9) == 77777 + stats.poisson.ppf(0.75, 3)
-    with pytest.raises(ValueError, match="0.4 of the mass is missing"):
+    with pytest.raises(ValueError, match=r"0\.4 of the mass is missing"):
         ji.from_scipy(TwoPoissons()(7777777))
