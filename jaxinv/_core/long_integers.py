@@ -19,6 +19,7 @@ from jaxinv._core.pytree import cast
 from jaxinv._core.queries import log_prob_at, stack_ends, support_of, tail_at
 from jaxinv._numerics.branching import when_all
 from jaxinv._numerics.elementary import binade, log
+from jaxinv._numerics.intake import NEEDS_X64
 from jaxinv._numerics.integers import saturate
 from jaxinv._numerics.levels import forgiving_tail, reaches
 from jaxinv._numerics.long_point import LongPoint, can_be_long, longest_whole
@@ -147,5 +148,5 @@ def refuse_merging(owner: str, law: Distribution) -> None:
     merged = (points[1:] != points[:-1]) & (rounded[1:] == rounded[:-1])
     if merged.any():
         pair = f"{points[:-1][merged][0]} and {points[1:][merged][0]}"
-        advice = "; enable x64" if precision == np.float32 else ""
+        advice = f": {NEEDS_X64}" if precision == np.float32 else ""
         raise ValueError(f"{owner} draws floats, and {precision} merges the integers {pair}{advice}")

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from jax import Array
 
-from jaxinv._numerics.intake import as_real
+from jaxinv._numerics.intake import NEEDS_X64, as_real
 from jaxinv._numerics.precision import result_dtype
 
 
@@ -22,4 +22,4 @@ def require_width(owner: str, low: Any, high: Any) -> None:
     is_lost = (width > 0) & ((rounded[0] == rounded[1]) | is_distorted)
     if is_lost.any():
         given, became = (tuple(pair[:, is_lost][:, 0].tolist()) for pair in (ends, rounded))
-        raise ValueError(f"{owner}: float32 rounds the interval {given} to {became}; enable x64")
+        raise ValueError(f"{owner}: float32 rounds the interval {given} to {became}: {NEEDS_X64}")

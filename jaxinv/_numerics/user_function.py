@@ -29,7 +29,7 @@ class _Program:
         self.identity = id(function), str(self.jaxpr)
 
     def for_inputs(self, inputs: list[Array]) -> Any:
-        """The jaxpr. Under `shard_map` it is traced again, as it must say which values vary across devices."""
+        """The jaxpr. Under `shard_map` it is traced again, to say which values vary across devices."""
         if not jax.sharding.get_abstract_mesh().manual_axes:
             return self.jaxpr
         return _Program(*self.recipe[:3], inputs).jaxpr

@@ -11,6 +11,7 @@ import numpy as np
 from jax import Array
 
 from jaxinv._core.parameters import is_concrete
+from jaxinv._numerics.intake import NEEDS_X64
 from jaxinv._numerics.integers import default_int
 from jaxinv._numerics.long_point import longest_whole
 from jaxinv._numerics.precision import Values, kernel
@@ -133,7 +134,7 @@ def counts_law(
 def _narrowed(owner: str, run: _Run, dtype: np.dtype) -> _Run:
     """A run found in float64, for a law in a lower precision."""
     if abs(run.k).max() > np.iinfo(default_int()).max:
-        raise ValueError(f"{owner}: {default_int()} cannot count as far as {run.k[-1]:.0f}; enable x64")
+        raise ValueError(f"{owner}: {default_int()} cannot count as far as {run.k[-1]:.0f}: {NEEDS_X64}")
     u_error = (run.u_error + np.finfo(dtype).eps).astype(dtype)
     return run._replace(masses=(run.masses / run.masses.max()).astype(dtype), u_error=u_error)
 
@@ -158,7 +159,7 @@ def _find_run(
     k = start + setup.array(np.arange(size))
     exact = xp.maximum(abs(start), abs(xp.minimum(k[-1], high))) < longest_whole(setup.dtype)
     if setup.adapts and not exact:
-        advice = "; enable x64" if setup.dtype == np.float32 else ""
+        advice = f": {NEEDS_X64}" if setup.dtype == np.float32 else ""
         raise _TooLong(f"{setup.owner}: {setup.dtype} cannot count as far as {k[-1]:g}{advice}")
 
     survey, values = _survey(setup, setup.distinct(xp.concatenate([points, xp.clip(k, low, high)])))

@@ -17,7 +17,7 @@ from jaxinv._core.queries import log_prob_at, support_of
 from jaxinv._core.rounding import require_width
 from jaxinv._numerics.derivatives import implicit_root
 from jaxinv._numerics.elementary import confined, log
-from jaxinv._numerics.intake import as_real
+from jaxinv._numerics.intake import NEEDS_X64, as_real
 from jaxinv._numerics.precision import Values, kernel
 from jaxinv._numerics.tail import Tail
 from jaxinv._numerics.user_function import UserFunction
@@ -274,7 +274,7 @@ def _tabulate(setup: Setup, kind: str, place: list[Values], tolerance: float, ma
     wide |= (support[0] == -np.inf) & (support[1] == np.inf)
 
     def explain(_: int) -> str:
-        advice = " in float32; enable x64" if low < high and setup.dtype == np.float32 else ""
+        advice = f" in float32: {NEEDS_X64}" if low < high and setup.dtype == np.float32 else ""
         return f"support must have low clearly below high, got ({low}, {high}){advice}"
 
     sound = setup.require(wide, explain)

@@ -97,7 +97,7 @@ def test_short_integers_keep_float_quantiles_and_bounds():
     ],
 )
 def test_a_law_of_floats_refuses_to_merge_integers(combine):
-    with pytest.raises(ValueError, match="float32 merges the integers 20240103 and 20240104; enable x64"):
+    with pytest.raises(ValueError, match="float32 merges the integers 20240103 and 20240104: turn x64 on"):
         combine(ji.Discrete(DAYS))
 
 
