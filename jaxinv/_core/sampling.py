@@ -12,7 +12,10 @@ import numpy as np
 from jax import Array
 from jax.typing import DTypeLike
 
+from jaxinv._core.marks import mark_draw, mark_refused, marking
 from jaxinv._core.pytree import cast, is_valid, marked
+from jaxinv._core.queries import support_of
+from jaxinv._numerics.integers import saturate
 from jaxinv._numerics.precision import is_known, kernel, result_dtype, working_dtype
 from jaxinv._numerics.sharding import OutSharding, batch_like, sharded
 from jaxinv.sources import Source, Uniforms
@@ -60,15 +63,44 @@ def float_type(owner: str, dtype: DTypeLike | None) -> np.dtype:
 def draw(law: Distribution, key: Array, shape: Shape, dtype: DTypeLike | None, source: Source) -> Array:
     """Draws of the full shape `shape`, which the batch shape broadcasts to. Call it inside a kernel."""
     dtype = law.dtype if dtype is None else jax.dtypes.canonicalize_dtype(dtype)
+    can_jump = marking.value and support_of(law).has_gaps
+    return (_replayable_draw if can_jump else _plain_draw)(law, key, shape, dtype, source)
+
+
+def _plain_draw(law: Distribution, key: Array, shape: Shape, dtype: Any, source: Source) -> Array:
     precision = working_dtype(result_dtype(law) if law.is_discrete else float_type(type(law).__name__, dtype))
     law = cast(law, precision)
     uniforms = source(key, shape, max(law._uniform_bits, 8 * precision.itemsize))
     return marked(law._draw(uniforms, precision, dtype), is_valid(law), dtype)
 
 
+# As a single equation, a long kernel costs `unbiased` little to pass over, however often it does.
+_enclosed_draw = kernel("shape", "dtype", "source")(_plain_draw)
+
+
+def _replayable_draw(law: Distribution, key: Array, shape: Shape, dtype: Any, source: Source) -> Array:
+    """The same draws, marked in a type that still tells which point of the law each is."""
+    is_whole = support_of(law).is_whole
+    if not law.is_discrete:
+        exact = working_dtype(float_type(type(law).__name__, dtype))
+    elif is_whole and dtype.itemsize >= 4:
+        exact = dtype
+    else:
+        exact = working_dtype(dtype) if is_whole and jnp.issubdtype(dtype, jnp.floating) else law.dtype
+    with marking(False):
+        x = _enclosed_draw(jax.lax.stop_gradient(law) if is_whole else law, key, shape, exact, source)
+    x = mark_draw(x, law, key, source)
+    if exact == dtype:
+        return x
+    return marked(saturate(x, dtype), is_valid(cast(law, working_dtype(result_dtype(law)))), dtype)
+
+
 def from_uniforms(law: Distribution, uniforms: Uniforms, precision: np.dtype, dtype: np.dtype) -> Array:
     """The draws of a cast law, with no mark on those of a bad parameter."""
-    return law._draw(uniforms, precision, dtype)
+    x = law._draw(uniforms, precision, dtype)
+    if marking.value and support_of(law).has_gaps:
+        return mark_refused(x, law, f"a {type(law).__name__} within another sampler; draw it with `sample`")
+    return x
 
 
 @kernel("sampler", "shape", "dtype", "source", "out_sharding", "leading")
