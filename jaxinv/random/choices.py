@@ -13,6 +13,7 @@ from jax.typing import ArrayLike, DTypeLike
 
 from jaxinv._core.checks import take_values, take_weights
 from jaxinv._core.distribution import Distribution
+from jaxinv._core.marks import mark_draw, mark_refused, marking
 from jaxinv._core.parameters import WHOLE, Relation, concrete, in_order, is_concrete, require
 from jaxinv._core.pytree import marked
 from jaxinv._core.sampling import ShapeLike, as_shape, draw, full_shape
@@ -25,7 +26,7 @@ from jaxinv._numerics.sharding import sharded
 from jaxinv._tables.blocks import draw_from_weights
 from jaxinv._tables.weights import Weights
 from jaxinv.continuous import Gumbel
-from jaxinv.discrete import Discrete
+from jaxinv.discrete import Categorical, Discrete
 from jaxinv.discrete.uniform import uniform_integers
 from jaxinv.random._draw import Wires, is_independent, of_uniforms, sample
 from jaxinv.random._signatures import Options, Wiring, published, sampler
@@ -230,14 +231,10 @@ def _marked(index: Array, valid: Array) -> Array:
 
 @kernel("axis", "shape", "replace", "wires")
 def _categorical(key: Array, logits: Array, axis: int, shape: Shape, replace: bool, wires: Wires) -> Array:
-    logits = lax.stop_gradient(jnp.moveaxis(logits.astype(result_dtype(logits)), axis, -1))
+    logits = jnp.moveaxis(logits.astype(result_dtype(logits)), axis, -1)
 
     def classes(key: Array, logits: Array) -> Array:
-        if not replace:
-            return _marked(
-                *_without_replacement(key, Weights.of(logits, are_logits=True), shape, wires.source)
-            )
-        return _with_replacement(key, logits, True, shape, wires.source)
+        return _classes(key, logits, True, shape, replace, wires.source)
 
     like = lambda: jnp.broadcast_to(logits.max(-1), shape)  # noqa: E731
     return sharded(classes, key, logits, like=like, out_sharding=wires.out_sharding)
@@ -265,15 +262,21 @@ def _places(key: Array, p: Any, size: int, shape: Shape, replace: bool, source: 
     if p is None:
         _require_independent(source)
         return jax.random.permutation(key, size)[: math.prod(shape)].reshape(shape)
-    p = lax.stop_gradient(p.astype(result_dtype(p)))
-    if replace:
-        return _with_replacement(key, p, False, shape, source)
-    return _marked(*_without_replacement(key, Weights.of(p), shape, source))
+    return _classes(key, p.astype(result_dtype(p)), False, shape, replace, source)
 
 
-def _with_replacement(key: Array, values: Array, are_logits: bool, shape: Shape, source: Source) -> Array:
+def _classes(
+    key: Array, values: Array, are_logits: bool, shape: Shape, replace: bool, source: Source
+) -> Array:
+    fixed = lax.stop_gradient(values)
+    if not replace:
+        index = _marked(*_without_replacement(key, Weights.of(fixed, are_logits), shape, source))
+        return mark_refused(index, values, "draws without replacement; draw one at a time and mask each out")
     uniforms = source(key, shape, 8 * working_dtype(values.dtype).itemsize)
-    return _marked(*draw_from_weights(values, are_logits, uniforms))
+    index = _marked(*draw_from_weights(fixed, are_logits, uniforms))
+    if not marking.value:
+        return index
+    return mark_draw(index, Categorical(logits=values) if are_logits else Categorical(values), key, source)
 
 
 def _without_replacement(key: Array, weights: Weights, shape: Shape, source: Source) -> tuple[Array, Array]:

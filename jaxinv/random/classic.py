@@ -200,7 +200,8 @@ def composition(
 ) -> Array:
     """Draw from `Mixture(weights, components)` by picking a component, then inverting it.
 
-    There is no equation to solve, but a draw takes two uniforms and its gradient in the weights is 0.
+    There is no equation to solve, but a draw takes two uniforms, and only `jaxinv.unbiased` gives it a
+    gradient in the weights.
 
     Args:
         weights: non-negative, one for each component. They need not sum to 1.
@@ -220,7 +221,7 @@ def composition(
 def _composition(mixture: Mixture, key: Array, shape: Shape, dtype: DTypeLike, source: Source) -> Array:
     dtype = jax.dtypes.canonicalize_dtype(dtype)
     choice_key, draw_key = jax.random.split(key)
-    choice = draw(Categorical(lax.stop_gradient(mixture.weights)), choice_key, shape, None, source)
+    choice = draw(Categorical(mixture.weights), choice_key, shape, None, source)
     if isinstance(mixture.components, tuple):
         draws = [draw(law, jax.random.clone(draw_key), shape, dtype, source) for law in mixture.components]
         x = lax.select_n(jnp.maximum(choice, 0), *draws)

@@ -143,7 +143,8 @@ def _multinomial(
         own = jnp.moveaxis(weights.linear, -1, 0)
         later = jnp.concatenate([lax.cumsum(own, 0, reverse=True)[1:], jnp.zeros_like(own[:1])])
         # Draw for the lighter of a class and all those after it, whose share does not round to 1.
-        shares = jnp.minimum(own, later) / jnp.where(own + later > 0, own + later, 1)
+        is_lighter = (own <= later) & (later > 0)
+        shares = jnp.where(is_lighter, own, later) / jnp.where(own + later > 0, own + later, 1)
 
         def step(left: Array, inputs: tuple[Array, Array, Array]) -> tuple[Array, Array]:
             key, share, is_lighter = inputs
@@ -160,8 +161,8 @@ def _multinomial(
         keys = jax.random.split(key, own.shape[0])
         # Under `shard_map` a carry must vary from the start with all that it comes to depend on.
         n = jnp.broadcast_to(jnp.where(valid & (jax.random.key_data(keys)[0, 0] == 0), n, n), shape)
-        _, counts = lax.scan(step, n, (keys, shares, own <= later), unroll=unroll)
+        _, counts = lax.scan(step, n, (keys, shares, is_lighter), unroll=unroll)
         return marked(saturate(jnp.moveaxis(counts, 0, -1), dtype), valid[..., None], dtype)
 
     like = lambda: jnp.broadcast_to(n[..., None] + p, shape + p.shape[-1:])  # noqa: E731
-    return sharded(share_out, key, *lax.stop_gradient((n, p)), like=like, out_sharding=wires.out_sharding)
+    return sharded(share_out, key, lax.stop_gradient(n), p, like=like, out_sharding=wires.out_sharding)
