@@ -20,12 +20,13 @@ from jaxinv.continuous import *  # noqa: F403
 from jaxinv.custom import *  # noqa: F403
 from jaxinv.data import *  # noqa: F403
 from jaxinv.discrete import *  # noqa: F403
+from jaxinv.estimators import unbiased
 from jaxinv.extend import Distribution
 
 __version__ = "0.2.0"
 
 __all__ = ["Distribution", "diagnostics", "extend", "interop", "random", "sources", "special"]
-__all__ += ["kl_divergence"]
+__all__ += ["kl_divergence", "unbiased"]
 __all__ += continuous.__all__
 __all__ += discrete.__all__
 __all__ += data.__all__
