@@ -15,7 +15,7 @@ import scipy.special
 import scipy.stats
 
 import jaxinv
-from benchmarks.harness import KEY, Call, Jitted, Peer, Work
+from benchmarks.harness import KEY, Call, Eager, Jitted, Peer, Work
 from examples import variational
 from jaxinv import sources
 
@@ -40,9 +40,8 @@ def eager_calls(name, parameters, n):
         for _ in range(n // 100):
             sampler(KEY, *parameters, (100,)).block_until_ready()
 
-    ours, theirs = (Call(repeat, getattr(library.random, name)) for library in (jaxinv, jax))
-    theirs.seconds()  # The harness warms only our call.
-    return ours, {"`jax.random`": Peer(theirs, 0.5)}
+    ours, theirs = (Eager(repeat, getattr(library.random, name)) for library in (jaxinv, jax))
+    return ours, {"`jax.random`": Peer(theirs, 0.8)}
 
 
 WORKS = [

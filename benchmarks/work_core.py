@@ -6,17 +6,27 @@ import jax
 import scipy.special
 
 import jaxinv
-from benchmarks.harness import KEY, RNG, Call, Jitted, Peer, Work, has_approximate, varied
+from benchmarks.harness import KEY, RNG, Call, Jitted, Peer, Work, has_approximate, optional, varied
 
 
 def closed_form(name, dtype, n):
     def call(library):
         return Jitted(lambda key: getattr(library.random, name)(key, (n,), dtype), KEY)
 
-    return call(jaxinv), {
+    peers = {
         "`jax.random`": Peer(call(jax), 1.5 if dtype == "float32" else 1),
         "NumPy": Peer(Call(getattr(RNG, f"standard_{name}"), n, dtype), 1),
     }
+    return call(jaxinv), peers | (fastest_normals(n) if (name, dtype) == ("normal", "float32") else {})
+
+
+def fastest_normals(n):
+    peers = {}
+    if mkl_random := optional("mkl_random"):  # It has no float32 draws.
+        peers["MKL"] = Peer(Call(mkl_random.MKLRandomState(0, brng="SFMT19937").standard_normal, n), 0.8)
+    if randompack := optional("randompack"):
+        peers["randompack"] = Peer(Call(functools.partial(randompack.Rng().normal, dtype="float32"), n), 0.8)
+    return peers
 
 
 def gamma(n):

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.stats.sampling import DiscreteGuideTable
 
 import jaxinv
-from benchmarks.harness import KEY, RNG, Call, Jitted, Peer, Work, has_approximate, varied
+from benchmarks.harness import KEY, RNG, Call, Jitted, Peer, Work, has_approximate, optional, varied
 
 ROWS, VOCABULARY = 64, 50_257
 
@@ -31,10 +31,13 @@ def shared_poisson(n):
 
 def binomial(size):
     n, p = np.floor(varied(1, 1e4, size)), RNG.random(size, np.float32)
-    return Jitted(jaxinv.random.binomial, KEY, n, p), {
+    peers = {
         "`jax.random`": Peer(Jitted(jax.random.binomial, KEY, n, p), 5),
         "NumPy": Peer(Call(RNG.binomial, n.astype(int), p.astype(float)), 1),
     }
+    if pypomp := optional("pypomp.random"):
+        peers["pypomp (approximate)"] = Peer(Jitted(pypomp.fast_binomial, KEY, n, p), 0.8)
+    return Jitted(jaxinv.random.binomial, KEY, n, p), peers
 
 
 def prebuilt_table(n):

@@ -9,4 +9,4 @@ def replace_section(page, name, text):
     """Replace what stands between `<!-- name -->` and `<!-- /name -->`."""
     start, end = f"<!-- {name} -->", f"<!-- /{name} -->"
     before, rest = (ROOT / page).read_text().split(start)
-    (ROOT / page).write_text(f"{before}{start}\n{text}\n{end}{rest.split(end)[1]}")
+    (ROOT / page).write_text(f"{before}{start}\n\n{text}\n\n{end}{rest.split(end)[1]}")
