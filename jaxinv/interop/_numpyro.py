@@ -23,6 +23,8 @@ from jaxinv.interop._open_support import off_the_ends
 from jaxinv.interop._outline import is_enumerable, points
 from jaxinv.sources.uniforms import Shape
 
+_MOST_BATCH_AXES = 8
+
 
 class NumPyroLaw(numpyro.distributions.Distribution):
     """The NumPyro distribution that `to_numpyro` returns. Its attribute `law` is the jaxinv law.
@@ -38,7 +40,7 @@ class NumPyroLaw(numpyro.distributions.Distribution):
     _leaf_shapes: tuple[Shape, ...] | None = None  # Pickles of earlier releases have none.
 
     def __init__(self, law: Distribution) -> None:
-        self.law = law
+        self.law = jax.tree.map(lambda leaf: _clear_of_batch(leaf, law.batch_shape), law)
         self._law_shape, self._leaf_shapes = law.batch_shape, tuple(map(np.shape, jax.tree.leaves(law)))
         self._origin = np.zeros([1] * len(law.batch_shape), np.float32)
         super().__init__(batch_shape=law.batch_shape)
@@ -159,6 +161,13 @@ def adapter_for(family: type[Distribution]) -> type[NumPyroLaw]:
 
 def _blank_adapter(family: type) -> NumPyroLaw:
     return object.__new__(adapter_for(family))
+
+
+def _clear_of_batch(leaf: Any, batch_shape: Shape) -> Any:
+    """The censored wrappers insist that each leaf broadcasts with the data, so a table's axes move left."""
+    shape = np.shape(leaf)
+    fits = len(shape) <= len(batch_shape) and all(n in (1, m) for n, m in zip(shape[::-1], batch_shape[::-1]))
+    return leaf if fits else leaf.reshape(shape + (1,) * _MOST_BATCH_AXES)
 
 
 def _as_numpyro_sees(law: Distribution) -> Distribution | OnCircle:

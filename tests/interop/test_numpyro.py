@@ -223,6 +223,19 @@ def test_the_censored_wrappers(build, reference):
     np.testing.assert_allclose(np.exp(run(2.0)), expected, rtol=2e-5)
 
 
+@pytest.mark.slow
+def test_a_table_under_scan():
+    weights, data = np.array([[1.0, 3.0], [2.0, 2.0], [4.0, 1.0]]), np.array([[0, 1], [1, 1], [1, 0]])
+
+    def step(_, inputs):
+        return None, numpyro.sample(
+            "y", to_numpyro(jaxinv.Categorical(inputs[0])).expand((2,)), obs=inputs[1]
+        )
+
+    total = jax.jit(lambda: log_density(lambda: scan(step, None, (weights, data)), (), {}, {})[0])()
+    assert np.exp(total) == pytest.approx(3 / 16 * 1 / 4 * 4 / 25, rel=1e-5)
+
+
 def test_a_censored_law_under_scan():
     scales, data = np.array([1.0, 2.0, 3.0]), np.random.default_rng(0).normal(size=(3, 3))
 
