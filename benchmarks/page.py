@@ -1,4 +1,4 @@
-"""Rebuild the plot, tables and losses of docs/performance.md from the CSV files: `python -m benchmarks.page`."""
+"""Rebuild the figures of docs/performance.md from the CSV files: `python -m benchmarks.page`."""
 
 import re
 import sys
