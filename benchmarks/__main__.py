@@ -81,7 +81,7 @@ def main():
             prepared(work, options.size)
     else:
         run(works, options.size, options.write)
-    print(f"\n{len(works)} works in {time.perf_counter() - start:.0f} s.")
+    print(f"\nThis took {time.perf_counter() - start:.0f} s.")
 
 
 if __name__ == "__main__":

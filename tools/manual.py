@@ -16,6 +16,7 @@ from sphinx.ext.napoleon import GoogleDocstring
 from sphinx.pycode import ModuleAnalyzer
 
 import jaxinv
+from jaxinv._core.summaries import summary
 from tools.pages import ROOT
 
 SOURCE, OUTPUT = ROOT / "build" / "docs-source", ROOT / "build" / "docs"
@@ -52,19 +53,29 @@ def is_from_jax(value):
     return getattr(value, "__module__", "").partition(".")[0] == "jax"
 
 
+def class_entry(name, cls):
+    # Autodoc would take these for methods, and find no signature.
+    summaries = {key: value for key, value in vars(cls).items() if isinstance(value, summary)}
+    lines = [":members:"]
+    if left_out := [*summaries, *getattr(cls, "_fields", ())]:
+        lines.append(f":exclude-members: {', '.join(left_out)}")
+    if issubclass(cls, jaxinv.Distribution):
+        documented_elsewhere = (
+            "object" if cls is jaxinv.Distribution else "Distribution, Parametrised, object"
+        )
+        lines.append(f":inherited-members: {documented_elsewhere}")
+    for key, value in summaries.items():
+        text = str(GoogleDocstring(inspect.getdoc(value)))
+        lines += ["", f".. property:: {key}", "", textwrap.indent(text, "   ")]
+    return f".. autoclass:: {name}\n" + textwrap.indent("\n".join(lines), "   ")
+
+
 def entry(module, name):
     value = getattr(module, name)
-    if inspect.isclass(value) and value is jaxinv.Distribution and module is not jaxinv:
+    if value is jaxinv.Distribution and module is not jaxinv:
         return f"`{name}` is :class:`jaxinv.Distribution`."
     if inspect.isclass(value):
-        options = ["members:"]
-        if issubclass(value, tuple):
-            options.append(f"exclude-members: {', '.join(value._fields)}")
-        elif issubclass(value, jaxinv.Distribution):
-            options.append(
-                "inherited-members: " + "Distribution, Parametrised, " * (name != "Distribution") + "object"
-            )
-        return "\n   :".join([f".. autoclass:: {name}", *options])
+        return class_entry(name, value)
     if isinstance(value, jaxinv.extend.Domain):
         return f".. data:: {name}\n\n   The `Domain` of a parameter that must be {value.rule}."
     if value is jaxinv.sources.Source:
@@ -103,9 +114,9 @@ def write_examples():
     parts = ["# Examples"]
     for path in sorted((ROOT / "examples").glob("*.py")):
         code = path.read_text()
-        summary = ast.get_docstring(ast.parse(code)).partition("\n\n")[0]
+        purpose = ast.get_docstring(ast.parse(code)).partition("\n\n")[0]
         folded = f"<details><summary>Source</summary>\n\n```python\n{code}```\n\n</details>"
-        parts += [f"## {path.name}", summary, folded]
+        parts += [f"## {path.name}", purpose, folded]
     write("examples.md", "\n\n".join(parts) + "\n")
 
 
