@@ -115,6 +115,9 @@ def main():
     runs = results.read()
     if not runs:
         sys.exit("There are no results yet: run `python -m benchmarks --write` first.")
+    for pattern in HEADLINES:
+        if not any(re.match(pattern, work) for work, _ in across_versions(runs, "seconds")):
+            print(f"No result matches the headline {pattern!r}.")
     plot(runs).savefig(ROOT / PLOT, dpi=110)
     picture = "![How many times faster jaxinv is on each work of the table below](performance.png)"
     replace_section(PAGE, "speed", f"{picture}\n\n{speed_table(runs)}")

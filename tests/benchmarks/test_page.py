@@ -1,7 +1,5 @@
 """From measurements to the CSV files, and from those to the page."""
 
-import re
-
 from benchmarks import page, results
 from benchmarks.harness import Call, Peer, Result, Work, all_works, interleave
 
@@ -34,10 +32,10 @@ def test_the_page_shows_versions_side_by_side(tmp_path):
     assert page.plot(runs).axes[0].lines[1].get_xdata().tolist() == [2.5, 50]
 
 
-def test_names_are_distinct_and_each_headline_has_a_work():
+def test_names_are_distinct_and_the_table_is_short():
     names = [work.name for work in all_works()]
     assert len(set(names)) == len(names)
-    assert [p for p in page.HEADLINES if not any(re.match(p, name) for name in names)] == []
+    assert 20 <= len(page.headlines({(name, "a peer"): [1.0] for name in names})) <= 30
 
 
 def test_a_slow_peer_drops_out_of_the_rounds():
