@@ -24,7 +24,7 @@ def gamma_gradient(key, a):
 # A function of a key, its other arguments, and the most fusions on JAX 0.10 and on later versions.
 # The limits are the counts on 0.10.2 and 0.12.1, with no margin.
 KERNELS = {
-    "normal": (lambda key: random.normal(key, (N,)), [], (1, 1)),
+    "normal": (lambda key: random.normal(key, (N,)), [], (2, 2)),
     "varied gamma": (random.gamma, [VARIED], (4, 4)),
     "varied gamma's gradient": (gamma_gradient, [VARIED], (12, 7)),
     "varied beta": (random.beta, [VARIED, VARIED], (5, 5)),

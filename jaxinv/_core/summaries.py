@@ -16,7 +16,8 @@ from jaxinv._core.pytree import cast, is_valid, marked
 from jaxinv._core.queries import log_prob_at, or_end, support_of, tail_at
 from jaxinv._numerics.elementary import divide, exp
 from jaxinv._numerics.expectation import Measure
-from jaxinv._numerics.precision import as_real, kernel, result_dtype, standard_promotion, working_dtype
+from jaxinv._numerics.intake import as_real
+from jaxinv._numerics.precision import kernel, result_dtype, standard_promotion, working_dtype
 from jaxinv._numerics.sharding import batch_like, sharded
 from jaxinv._numerics.tail import Tail
 from jaxinv._numerics.user_function import UserFunction

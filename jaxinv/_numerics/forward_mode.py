@@ -1,4 +1,7 @@
-"""Derivatives of elementwise kernels that use forward mode alone, at every order."""
+"""One derivative rule for elementwise kernels, which keeps a partial for each argument and no intermediate.
+
+The partials come from a closed form, or from `jacobian`. Keyword arguments are static.
+"""
 
 import functools
 from collections.abc import Callable, Sequence
@@ -6,91 +9,79 @@ from typing import Any
 
 import jax
 import jax.numpy as jnp
-from jax import Array
-from jax.custom_derivatives import SymbolicZero
+from jax import Array, lax
 
-from jaxinv._numerics.derivatives import push_forward
+from jaxinv._numerics.derivatives import moving_leaves, push_forward
 from jaxinv._numerics.fusion import after
 from jaxinv._numerics.precision import kernel, standard_promotion
 
 Kernel = Callable[..., Array]
+Partials = Callable[..., Sequence[Array] | Array]
 
 
-def elementwise(function: Kernel) -> Kernel:
-    """Differentiate an elementwise function of arrays by one forward pass for each perturbed argument.
-
-    Reverse mode then keeps one partial for each argument, not every intermediate of the kernel. The passes
-    are unrolled and fuse with their caller; `forward_only` loops over them, which compiles sooner.
-    """
-    compiled = jax.jit(function)
-
-    def partials(moving: tuple[int, ...], *args: Array) -> list[Array]:
-        return [push_forward(compiled, args, {i: jnp.ones_like(args[i])})[1] for i in moving]
-
-    return with_partials(compiled, partials, fused=True)
-
-
-def with_partials(
-    function: Kernel, partials: Callable[..., Sequence[Array] | Array], fused: bool = False
-) -> Kernel:
+def with_partials(function: Kernel, partials: Partials, fused: bool = False) -> Kernel:
     """Differentiate `function` by `partials(moving, *args)`, one for each argument index in `moving`.
 
     `fused` says that the partials repeat the function's own steps, and belong in its fusion.
     """
-    wrapped = jax.custom_jvp(function if fused else kernel()(function))
 
-    @standard_promotion()
-    def jvp(primals: Any, tangents: Any) -> tuple[Array, Array]:
-        moving = tuple(i for i, tangent in enumerate(tangents) if not isinstance(tangent, SymbolicZero))
-        value = wrapped(*primals)
-        total = jnp.zeros_like(value)
-        for i, partial in zip(moving, partials(moving, *primals)):
-            value, total = after(value, partial) if fused else value, total + partial * tangents[i]
-        return value, total
+    @functools.cache
+    def ruled(**options: Any) -> Kernel:
+        wrapped = jax.custom_jvp(kernel()(functools.partial(function, **options)))
 
-    wrapped.defjvp(jvp, symbolic_zeros=True)
-    return wrapped
+        @functools.partial(wrapped.defjvp, symbolic_zeros=True)
+        @standard_promotion()
+        def _(primals: Any, tangents: Any) -> tuple[Array, Array]:
+            moving, value = moving_leaves(tangents), wrapped(*primals)
+            total = jnp.zeros_like(value)
+            for partial, tangent in zip(partials(tuple(moving), *primals, **options), moving.values()):
+                value, total = after(value, partial) if fused else value, total + partial * tangent
+            return value, total
 
+        return wrapped
 
-@functools.cache
-def forward_only(function: Kernel) -> Kernel:
-    """`function`, never transposed: it may hold loops, and NaN in the branches that it does not select."""
-    return with_partials(function, lambda moving, *args: jacobian(function, moving)(*args))
+    return lambda *args, **options: ruled(**options)(*args)
 
 
-@functools.cache
-def jacobian(function: Kernel, moving: tuple[int, ...]) -> Kernel:
-    """The partials in the arguments `moving`, on a new first axis. A loop over them compiles one pass."""
+def slope_in_first(function: Kernel, first: Array, *rest: Array) -> Array:
+    """One forward pass, which fuses with its caller."""
+    return jax.jvp(lambda first: function(first, *rest), (first,), (jnp.ones_like(first),))[1]
 
-    def stacked(*args: Array) -> Array:
-        def along(direction: Array) -> Array:
-            # Without the barrier every intermediate value is hoisted out of the loop, each to its own array.
-            held, direction = jax.lax.optimization_barrier((args, direction))
 
-            def restricted(*values: Array) -> Array:
-                replaced = dict(zip(moving, values))
-                return function(*(replaced.get(i, arg) for i, arg in enumerate(held)))
+def jacobian(function: Kernel) -> Partials:
+    """The partials of `function` on a new first axis. A loop over the forward passes compiles just one.
 
-            values = [held[i] for i in moving]
-            return jax.jvp(restricted, values, [jnp.full_like(v, d) for v, d in zip(values, direction)])[1]
+    Nothing is transposed at any order, so `function` may hold loops, and NaN in the branches it leaves.
+    """
 
-        return jax.lax.map(along, jnp.eye(len(moving), dtype=args[0].dtype))
+    @functools.cache
+    def of(moving: tuple[int, ...]) -> Kernel:
+        def stacked(*args: Array) -> Array:
+            def along(direction: Array) -> Array:
+                # Without the barrier every intermediate is hoisted out of the loop, each to its own array.
+                held, direction = lax.optimization_barrier((args, direction))
+                tangents = {i: jnp.full_like(held[i], d) for i, d in zip(moving, direction)}
+                return push_forward(function, held, tangents)[1]
 
-    return forward_only(stacked)
+            return lax.map(along, jnp.eye(len(moving), dtype=args[0].dtype))
+
+        return with_partials(stacked, jacobian(stacked))
+
+    return lambda moving, *args: of(moving)(*args)
 
 
 def in_step(function: Kernel) -> Kernel:
-    """Keep a long recurrence and its derivative together in one fusion. Keyword arguments are static."""
+    """Keep a long recurrence and its derivative in one fusion, where JAX 0.12 would make dozens."""
 
     @functools.wraps(function)
-    def call(*args: Array, **options: int) -> Array:
+    def call(*args: Array, **options: Any) -> Array:
         bound = functools.partial(function, **options)
         wrapped = jax.custom_jvp(bound)
 
-        @wrapped.defjvp
+        @functools.partial(wrapped.defjvp, symbolic_zeros=True)
         @standard_promotion()
-        def jvp(primals: Any, tangents: Any) -> tuple[Array, Array]:
-            value, tangent = jax.jvp(bound, primals, tangents)
+        def _(primals: Any, tangents: Any) -> tuple[Array, Array]:
+            value, tangent = push_forward(bound, primals, moving_leaves(tangents))
             return after(value, tangent), tangent
 
         return wrapped(*args)

@@ -6,16 +6,15 @@ import jax.numpy as jnp
 from jax import Array
 from jax.typing import ArrayLike
 
-from jaxinv._numerics.elementary import or_inf
 from jaxinv.continuous.gamma_variate import (
     GammaPower,
     variate_divergence,
     variate_entropy,
-    variate_log_density,
     variate_tail,
 )
-from jaxinv.extend import POSITIVE, Distribution, Parameter, Tail, Variance, log, log_ratio, scaled_exp
+from jaxinv.extend import POSITIVE, Distribution, Parameter, Tail, Variance, log, log_ratio
 from jaxinv.special.digamma import digamma_less_log, log_gamma_bend
+from jaxinv.special.gamma_density import power_log_density, variate_at
 from jaxinv.special.gamma_inverse import gamma_quantile_parts
 
 
@@ -102,15 +101,11 @@ class LogGamma(Distribution):
     concentration = Parameter(POSITIVE)
     rate = Parameter(POSITIVE, default=1.0)
 
-    def _standardised(self, x: Array) -> tuple[Array, Array, Array]:
-        log_g = x + log(self.rate)
-        return self.concentration, or_inf(lambda x: scaled_exp(self.rate, x), x, log_g), log_g
-
     def _log_prob(self, x: Array) -> Array:
-        return variate_log_density(*self._standardised(x), less=0)
+        return power_log_density(self.concentration, self.rate, x, power=0)
 
     def _tail(self, x: Array) -> Tail:
-        return variate_tail(*self._standardised(x))
+        return variate_tail(self.concentration, variate_at(self.rate, x, 0), x + log(self.rate))
 
     def _quantile(self, tail: Tail) -> Array:
         anchor, offset = gamma_quantile_parts(self.concentration, tail, for_log=True)

@@ -10,7 +10,6 @@ from jax.typing import ArrayLike
 
 from jaxinv._core.support import half_line
 from jaxinv._core.tabulation import Tabulation
-from jaxinv._numerics.elementary import times_log
 from jaxinv._tables.grid import underflows_in_table
 from jaxinv.extend import (
     Distribution,
@@ -27,7 +26,8 @@ from jaxinv.extend import (
 )
 from jaxinv.special.digamma import digamma_less_log, log_gamma_bend, log_gamma_slope
 from jaxinv.special.divergences import ratio_divergence
-from jaxinv.special.gamma import NEGLIGIBLE, gamma_log_density, gamma_log_tail
+from jaxinv.special.gamma import NEGLIGIBLE, gamma_log_tail
+from jaxinv.special.gamma_density import power_log_density, variate_at
 from jaxinv.special.gamma_inverse import gamma_quantile_parts
 
 
@@ -45,16 +45,9 @@ def variate_tail(a: Array, g: Array, log_g: Array) -> Tail:
     return Tail.of_log(jnp.where(huge, -jnp.inf, log_tail + a * lost), upper | huge)
 
 
-def variate_log_density(a: Array, g: Array, log_g: Array, less: float) -> Array:
-    """`log(g^(a - less) exp(-g) / Γ(a))`, from 0 to inf."""
-    clamped, lost, huge = _clamp(g, log_g)
-    beyond = times_log(a - less, lost) - jnp.where(g < clamped, g, 0)
-    return jnp.where(huge, -jnp.inf, gamma_log_density(a, clamped, less) + beyond)
-
-
 def variate_entropy(a: Array) -> Array:
     """The entropy of `log G`, as `-log` of its density at `log a` and a small remainder."""
-    return -variate_log_density(a, a, log(a), less=0) - a * digamma_less_log(a)
+    return -power_log_density(a, a, jnp.zeros_like(a), power=0) - a * digamma_less_log(a)
 
 
 def variate_divergence(a: Array, rate: Array, b: Array, other_rate: Array) -> Array:
@@ -86,13 +79,10 @@ class GammaPower(Distribution):
 
     def _standardised(self, x: Array) -> tuple[Array, Array, Array]:
         a, rate = self._shape_and_rate()
-        variate = divide(rate, x) if self._power < 0 else rate * x if self._power == 1 else rate * x * x
-        return a, variate, log(rate) + self._power * log(x)
+        return a, variate_at(rate, x, self._power), log(rate) + self._power * log(x)
 
     def _log_prob(self, x: Array) -> Array:
-        less, rate = 1 / self._power, self._shape_and_rate()[1]
-        log_stretch = less * log(rate) + math.log(abs(self._power))
-        return variate_log_density(*self._standardised(x), less) + log_stretch
+        return power_log_density(*self._shape_and_rate(), x, power=self._power)
 
     def _tail(self, x: Array) -> Tail:
         return variate_tail(*self._standardised(x)).flipped(self._power < 0)

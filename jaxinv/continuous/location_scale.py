@@ -2,6 +2,7 @@
 
 from typing import Any, NamedTuple
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
@@ -16,6 +17,19 @@ class Standard(NamedTuple):
     mean: Any = None
     variance: Any = None
     entropy: Any = None
+
+
+@jax.custom_jvp
+def _standardised(x: Array, loc: Array, scale: Array) -> Array:
+    return (x - loc) / scale
+
+
+# Each tangent is divided before it is broadcast, so reverse mode sums over the data first and divides once.
+_standardised.defjvps(
+    lambda dx, z, x, loc, scale: jnp.broadcast_to(dx / scale, z.shape),
+    lambda dloc, z, x, loc, scale: jnp.broadcast_to(-dloc / scale, z.shape),
+    lambda dscale, z, x, loc, scale: z * (-dscale / scale),
+)
 
 
 class LocationScale(Distribution):
@@ -40,7 +54,7 @@ class LocationScale(Distribution):
         return Standard()
 
     def _log_prob(self, x: Array) -> Array:
-        return self._standard_log_prob(divide(x - self.loc, self.scale)) - log(self.scale)
+        return self._standard_log_prob(_standardised(x, self.loc, self.scale)) - log(self.scale)
 
     def _tail(self, x: Array) -> Tail:
         return self._standard_tail(divide(x - self.loc, self.scale))

@@ -25,6 +25,7 @@ from jaxinv.extend import (
     log,
     scaled_exp,
 )
+from jaxinv.sources import Uniforms
 from jaxinv.special.divergences import normal_divergence, scale_divergence
 from jaxinv.special.half_normal import half_normal_quantile, half_normal_tail
 from jaxinv.special.normal import normal_log_density, normal_quantile, normal_tail
@@ -58,6 +59,11 @@ class Normal(LocationScale):
 
     def _divergence(self, other: Self) -> ArrayLike:
         return normal_divergence(self.loc - other.loc, self.scale, other.scale)
+
+    def _draw(self, uniforms: Uniforms, precision: np.dtype, dtype: np.dtype) -> Array:
+        # The generator and the quantile are each one long chain, and two short loops overlap better than one.
+        tail = uniforms.tail(precision)
+        return self._quantile(tail.stored() if tail.p.size >= 2**12 else tail)
 
 
 class LogNormal(Distribution):

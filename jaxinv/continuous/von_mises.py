@@ -9,7 +9,7 @@ from jax.typing import ArrayLike
 
 from jaxinv._numerics.derivatives import implicit_root
 from jaxinv._numerics.elementary import LOG_2, sin_cos
-from jaxinv._numerics.forward_mode import elementwise
+from jaxinv._numerics.forward_mode import jacobian, with_partials
 from jaxinv._numerics.fusion import anew, stored
 from jaxinv._numerics.precision import by_precision
 from jaxinv._numerics.quadrature import gauss_legendre
@@ -103,9 +103,11 @@ def _quadrature(angle: Array, rest: Array, kappa: Array, points: int, depth: flo
     return span * total
 
 
-@elementwise
-def _area_over_height(angle: Array, rest: Array, kappa: Array) -> Array:
+def _full_quadrature(angle: Array, rest: Array, kappa: Array) -> Array:
     return _quadrature(angle, rest, kappa, *by_precision(angle, _SINGLE, _DOUBLE))
+
+
+_area_over_height = with_partials(_full_quadrature, jacobian(_full_quadrature))
 
 
 def _rough_arcsin(x: Array) -> Array:

@@ -6,7 +6,7 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from jaxinv._numerics.elementary import divide, log_near_one, or_nan, swap
-from jaxinv._numerics.forward_mode import forward_only, jacobian, with_partials
+from jaxinv._numerics.forward_mode import jacobian, with_partials
 from jaxinv._numerics.fusion import stored
 from jaxinv._numerics.precision import array_function, by_precision, kernel
 from jaxinv._numerics.tail import Tail
@@ -178,20 +178,20 @@ def _differentiable(a: Array, b: Array, logit: Array, x: Array, y: Array) -> Eva
     )
 
 
-def _differentiable_value(*args: Array) -> Array:
-    return _differentiable(*args).log_tail
-
-
 def _differentiable_slope(*args: Array) -> Array:
     return _differentiable(*args).slope
+
+
+_by_shapes = jacobian(lambda *args: _differentiable(*args).log_tail)
+_slope = with_partials(_differentiable_slope, jacobian(_differentiable_slope))
 
 
 def _partials(moving: tuple[int, ...], *args: Array) -> list[Array]:
     a, b, logit, x, y = args
     shapes = tuple(i for i in moving if i < 2)
-    partials = list(jacobian(_differentiable_value, shapes)(*args)) if shapes else []
+    partials = list(_by_shapes(shapes, *args)) if shapes else []
     if 2 in moving:
-        slope = forward_only(_differentiable_slope)(*args)
+        slope = _slope(*args)
         partials.append(jnp.where(takes_upper(a, b, Proportion(x, y, logit)), -slope, slope))
     return partials
 

@@ -23,7 +23,7 @@ from jaxinv._numerics.elementary import (
     swap,
     times_log,
 )
-from jaxinv._numerics.forward_mode import with_partials
+from jaxinv._numerics.forward_mode import slope_in_first, with_partials
 from jaxinv._numerics.polynomials import divided_difference
 from jaxinv._numerics.precision import by_precision
 from jaxinv.special import _beta_coefficients as fits
@@ -91,8 +91,9 @@ def _shape_score(a: Array, b: Array, x: Array, y: Array) -> Array:
     """`log x + ψ(a + b) - ψ(a)`: the logarithm of the first base, and a small term free of `x`."""
     reciprocal = divide(1, 1 + a)
     log_first = log_near_one(x * ((1 + a + b) * reciprocal), (b * x - a * y - y) * reciprocal)
-    _, of_remainder = jax.jvp(lambda a: log_remainder(a, b), (a,), (jnp.ones_like(a),))
-    constant = of_remainder + divide(divide(b, a + b), a) + divide(b, 1 + a + b) * reciprocal
+    constant = (
+        slope_in_first(log_remainder, a, b) + divide(divide(b, a + b), a) + divide(b, 1 + a + b) * reciprocal
+    )
     return jnp.where(x > 0, log_first, 0) + constant
 
 

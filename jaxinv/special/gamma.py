@@ -15,7 +15,6 @@ from jax import Array
 
 from jaxinv._numerics.elementary import (
     LOG_2,
-    LOG_SQRT_2PI,
     divide,
     exp,
     expm1,
@@ -25,8 +24,7 @@ from jaxinv._numerics.elementary import (
     or_nan,
     sqrt,
 )
-from jaxinv._numerics.forward_mode import elementwise, with_partials
-from jaxinv._numerics.fusion import after
+from jaxinv._numerics.forward_mode import in_step, jacobian, slope_in_first, with_partials
 from jaxinv._numerics.polynomials import polynomial, rational, surface
 from jaxinv._numerics.precision import array_function, by_precision
 from jaxinv._numerics.tail import Tail
@@ -113,17 +111,6 @@ def gamma_log_kernel(a: Array, x: Array) -> Array:
     return kernel.exponent + log(kernel.factor)
 
 
-@jax.jit
-def gamma_log_density(a: Array, x: Array, less: Array | float) -> Array:
-    """`log(x^(a - less) exp(-x) / Γ(a))` for positive `x`."""
-    small, near, far = split_shape(a)
-    pivot = jnp.where(small, 1, far)
-    log_ratio = _of_ratio(log_near_one, pivot, x)
-    large_constant = (0.5 - less) * log(far) - LOG_SQRT_2PI - large_stirling_error(far)
-    constant = jnp.where(small, log(near) - small_log_gamma_1p(near), large_constant)
-    return jnp.where(small, (near - less) * log_ratio - x, _log_fall(pivot, x) - less * log_ratio) + constant
-
-
 class _Kernel(NamedTuple):
     """`x^a exp(-x) / Γ(1 + a)` as `factor · exp(exponent)`, with parts that the tails use again."""
 
@@ -162,7 +149,8 @@ _log_fall = with_partials(
 )
 
 
-def _continued_fraction(a: Array, x: Array, upper: Array, form: Form) -> Array:
+@in_step
+def _continued_fraction(a: Array, x: Array, upper: Array, *, form: Form) -> Array:
     """`x^a exp(-x)` over the unregularised tail: Legendre's fraction above and Gauss's below.
 
     Both have the terms `b_k = b_0 + k step` and `a_k = base + k (linear - k square)`, so each element
@@ -190,11 +178,6 @@ def _continued_fraction(a: Array, x: Array, upper: Array, form: Form) -> Array:
         # The running values come first in each product, so that a derivative meets them first: see `after`.
         numerator, denominator = numerator * (first + (k - 1) * step) + denominator * term, numerator
     return divide(numerator, denominator) * size
-
-
-_FRACTIONS = {
-    form: elementwise(functools.partial(_continued_fraction, form=form)) for form in (SINGLE, DOUBLE)
-}
 
 
 def _series_upper_tail(a: Array, x: Array, log_power: Array, form: Form) -> Array:
@@ -228,7 +211,9 @@ def log_tail_and_slope(a: Array, x: Array, form: Form) -> tuple[Array, Array, Ar
     temme = _temme(jnp.where(in_temme, a, least_shape), jnp.where(in_temme, kernel.excess, 0), upper, form)
     # The fraction's side is `upper` wherever it is used, but found without waiting for the logarithm.
     side = ((x > a) & ~near_zero & ~negligible) | in_temme
-    fraction = _FRACTIONS[form](a, jnp.where(in_temme, jax.lax.stop_gradient(2 * a + 2), x), side)
+    fraction = _continued_fraction(
+        a, jnp.where(in_temme, jax.lax.stop_gradient(2 * a + 2), x), side, form=form
+    )
 
     # The tail is kernel · exp(lift) · ratio.
     ratio = jnp.where(
@@ -249,11 +234,23 @@ def _evaluate(a: Array, x: Array) -> tuple[Array, Array, Array]:
     return log_tail_and_slope(a, x, by_precision(x, SINGLE, DOUBLE))
 
 
-def _partials(moving: tuple[int, ...], a: Array, x: Array) -> list[Array]:
-    if 0 not in moving:
-        return [_evaluate(a, x)[1] / x for _ in moving]
-    (_, slope, _), (by_shape, _, _) = jax.jvp(lambda a: _evaluate(a, x), (a,), (jnp.ones_like(a),))
-    return [after(slope, by_shape) / x if i else by_shape for i in moving]
+def _slope(a: Array, x: Array) -> Array:
+    return _evaluate(a, x)[1]
 
 
-_log_tail = with_partials(lambda a, x: _evaluate(a, x)[0], _partials, fused=True)
+def _shape_slope(a: Array, x: Array) -> Array:
+    return slope_in_first(lambda a, x: _evaluate(a, x)[0], a, x)
+
+
+def _second_partials(moving: tuple[int, ...], a: Array, x: Array) -> list[Array]:
+    """Those of the shape slope. The mixed one is also the other slope's, so it is compiled once."""
+    return [_of_slope((0, 1), a, x)[0] / x if i else slope_in_first(_shape_slope, a, x) for i in moving]
+
+
+_of_slope = jacobian(_slope)
+_by_shape, _by_log_x = with_partials(_shape_slope, _second_partials), with_partials(_slope, _of_slope)
+_log_tail = with_partials(
+    lambda a, x: _evaluate(a, x)[0],
+    lambda moving, a, x: [_by_log_x(a, x) / x if i else _by_shape(a, x) for i in moving],
+    fused=True,
+)

@@ -12,6 +12,7 @@ from jaxinv._numerics.elementary import OUT_OF_RANGE, divide, exp, expm1, log, l
 from jaxinv._numerics.fusion import anew, opaque, stored
 from jaxinv._numerics.polynomials import polynomial, surface
 from jaxinv._numerics.precision import array_function, by_precision
+from jaxinv._numerics.root_steps import householder_step
 from jaxinv._numerics.tail import Tail, with_ends
 from jaxinv.special import _gamma_coefficients as fits
 from jaxinv.special.gamma import DOUBLE, NEGLIGIBLE, SINGLE, Form, gamma_log_tail, log_tail_and_slope
@@ -139,21 +140,11 @@ def _large_shape_start(a: Array, tail: Tail) -> Array:
 
 
 def _step(a: Array, x: Array, tail: Tail, form: Form) -> Array:
-    """The change in `log x` that reaches `tail`: the Taylor series of the inverse, through fourth order.
-
-    The slope `h` of the log tail obeys `h' = h k` with `k = a - x - h`, which gives every higher derivative.
-    """
-    log_tail, h, upper = log_tail_and_slope(a, x, form)
-    miss = tail.log_probability(upper) - log_tail
-    newton = divide(miss, h)
-    # Below are k, k' and k'', each times its power of Newton's step, so that nothing overflows.
-    # Far out, `a - x - h` is all rounding error, and the limit `h → a - x` is the better guide.
-    far = h * h > 400 * (x + 1)
-    first = jnp.where(far, divide(-x, h), a - x - h) * newton
-    second = jnp.where(far, first * (newton - first), -x * newton * newton - miss * first)
-    near_third = -x * newton * newton * newton - miss * (first * first + second)
-    third = jnp.where(far, second * (newton - 2 * first), near_third)
-    higher = (8 * first * first - 4 * second + first * (7 * second - 6 * first * first) - third) * (1 / 24)
-    # The series diverges only at shapes so large that the start is already the nearest float.
-    step = jnp.where(jnp.abs(first) > 1, 0, newton + newton * (higher - 0.5 * first))
-    return jnp.where(x < NEGLIGIBLE, newton, step)
+    """The change in `log x` that reaches `tail`. The log density of `log x` has the slope `a - x`."""
+    log_tail, slope, upper = log_tail_and_slope(a, x, form)
+    gap = tail.log_probability(upper) - log_tail
+    newton = divide(gap, slope)
+    bend = -x * newton * newton
+    step = householder_step(gap, newton, [(a - x) * newton, bend, 0.5 * bend * newton], -x * newton / slope)
+    # At a huge shape the start is already the nearest float, and its gap says nothing.
+    return jnp.where(x < NEGLIGIBLE, newton, jnp.where(a > by_precision(x, 1e10, 1e24), 0, step))

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+import operator
+from typing import NamedTuple
 
-import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
 from jaxinv._numerics.elementary import divide, exp, log, swap
+from jaxinv._numerics.forward_mode import with_partials
 from jaxinv._numerics.fusion import opaque
 
 
@@ -52,14 +53,9 @@ class Logit(NamedTuple):
         return Proportion(*swap(high, divide(odds, 1 + odds), divide(1, 1 + odds)), self.head)
 
 
-@jax.custom_jvp
 def follow(logit: Array, x: Array, y: Array) -> tuple[Array, Array]:
-    """`x` and `y` as they are, with the derivatives that they have as functions of `logit`."""
-    return x, y
+    """Constants `x` and `y`, with the derivatives that they have as functions of `logit`."""
+    return _share(logit, x, y), _share(-logit, y, x)
 
 
-@follow.defjvp
-def _follow_jvp(primals: Any, tangents: Any) -> Any:
-    x, y = follow(*primals)
-    shift = x * y * tangents[0]
-    return (x, y), (shift, -shift)
+_share = with_partials(lambda logit, x, y: x, lambda moving, *point: [operator.mul(*follow(*point))])

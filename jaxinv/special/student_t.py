@@ -14,8 +14,20 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from jaxinv._numerics.derivatives import implicit_root
-from jaxinv._numerics.elementary import LOG_2, divide, exp, expm1, log, logrel, or_nan, scaled_exp, sqrt
-from jaxinv._numerics.forward_mode import forward_only
+from jaxinv._numerics.elementary import (
+    LOG_2,
+    divide,
+    exp,
+    expm1,
+    log,
+    log_minus_excess,
+    log_near_one,
+    logrel,
+    or_nan,
+    scaled_exp,
+    sqrt,
+)
+from jaxinv._numerics.forward_mode import jacobian, slope_in_first, with_partials
 from jaxinv._numerics.fusion import anew, opaque, stored
 from jaxinv._numerics.polynomials import polynomial
 from jaxinv._numerics.precision import array_function, by_precision
@@ -133,10 +145,12 @@ def _before_power_law(df: Array, t: Array) -> tuple[Array, Array]:
     return jnp.where(beyond, limit, t), log(jnp.where(beyond, t, 1)) - log(jnp.where(beyond, limit, 1))
 
 
-@forward_only
-def _log_tail(df: Array, t: Array) -> Array:
+def _log_upper_tail(df: Array, t: Array) -> Array:
     t, cut = _before_power_law(df, t)
     return _log_tail_and_slope(_full_series(df), t)[0] - df * cut
+
+
+_log_tail = with_partials(_log_upper_tail, jacobian(_log_upper_tail))
 
 
 @jax.jit
@@ -149,13 +163,42 @@ def student_tail(df: Array, t: Array) -> Tail:
     return Tail(exp(log_p), upper, log_p)
 
 
-@jax.jit
 def student_log_density(df: Array, t: Array) -> Array:
-    df = _capped(df)
-    series = _full_series(df)
-    t, cut = _before_power_law(df, jnp.where(t > 0, t, -t))
-    ratio = logrel(t * series.reciprocal * t)
-    return log(series.peak) - 0.5 * (1 + series.reciprocal) * t * (t * ratio) - (df + 1) * cut
+    return _log_density(_capped(df), t)
+
+
+def _log_peak(df: Array) -> Array:
+    return log(_full_series(df).peak)
+
+
+def _spread(df: Array, t: Array) -> tuple[Array, Array, Array]:
+    """Whether the power law has begun, `s = t² / df` short of that, and `log(1 + s)` everywhere."""
+    beyond = jnp.abs(t) > _power_law_from(t) * sqrt(df)
+    near = jnp.where(beyond, 0, t)
+    square, distance = near * divide(1, df) * near, jnp.abs(t)
+    logarithm = log_near_one(jnp.where(beyond, distance, 1 + square), jnp.where(beyond, distance - 1, square))
+    return beyond, square, jnp.where(beyond, 2 * logarithm - log(df), logarithm)
+
+
+def _log_density_value(df: Array, t: Array) -> Array:
+    _, _, log_spread = _spread(df, t)
+    # At a huge df the spread can underflow.
+    return _log_peak(df) - 0.5 * jnp.where(
+        log_spread < 1e-20, t * t * (1 + divide(1, df)), (df + 1) * log_spread
+    )
+
+
+def _log_density_partials(moving: tuple[int, ...], df: Array, t: Array) -> list[Array]:
+    (beyond, square, log_spread), reciprocal = _spread(df, t), divide(1, df)
+    inverse = divide(1, jnp.where(beyond, t, 1 + square))
+    share = jnp.where(beyond, 1, square * inverse)
+    fall = jnp.where(beyond, 1 - log_spread, log_minus_excess(jnp.abs(inverse), -share))
+    by_df = slope_in_first(_log_peak, df) + 0.5 * (fall + reciprocal * share)
+    by_t = -jnp.where(beyond, df + 1, (1 + reciprocal) * t) * inverse
+    return [by_t if i else by_df for i in moving]
+
+
+_log_density = with_partials(_log_density_value, _log_density_partials)
 
 
 @jax.jit
