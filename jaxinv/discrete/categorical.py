@@ -40,7 +40,12 @@ class Categorical(FiniteLaw):
         are_logits = probs is None
         name, given = ("logits", logits) if are_logits else ("probs", probs)
         values = take_weights("Categorical", name, given, are_logits)
-        super().__init__(**_classes(values, are_logits))
+        # A device array that is committed keeps its placement only by way of a kernel.
+        if is_concrete(values) and values.size <= MOST_ENTRIES and not getattr(values, "committed", False):
+            table, sums = tables_on_host(to_host(values), are_logits, working_dtype(result_dtype(values)))
+            super().__init__(_table=table, _tally=sums)
+        else:
+            super().__init__(**_classes(values, are_logits))
 
     @property
     def logits(self) -> Array:

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from jaxinv import random
+from jaxinv.sources import sobol
 from tests.draws import KEY
 
 
@@ -86,3 +87,24 @@ def test_choice_takes_slices_along_an_axis():
 def test_bad_choices_raise(build, message):
     with pytest.raises(ValueError, match=message):
         build()
+
+
+def test_what_jax_takes_is_taken():
+    logits = np.float32([[0, np.inf, 1], [np.inf, 0, -np.inf]])
+    np.testing.assert_array_equal(random.categorical(KEY, logits, axis=jax.numpy.int32(1)), [1, 0])
+    keys = jax.random.split(KEY, 3)
+    chosen = random.choice(KEY, keys, (2,), p=np.float32([0, 1, 0]))
+    assert chosen.shape == (2,) and chosen[0] == chosen[1] == keys[1]
+
+
+def test_without_replacement_needs_an_independent_source():
+    with pytest.raises(ValueError, match="independent"):
+        random.choice(KEY, 4, (2,), False, np.ones(4), source=sobol)
+
+
+def test_symbolic_rows_and_classes_export():
+    logits = np.random.default_rng(0).standard_normal((5, 70), np.float32)
+    for shape in "rows, 70", "rows, classes":
+        like = jax.ShapeDtypeStruct(jax.export.symbolic_shape(shape), np.float32)
+        exported = jax.export.export(jax.jit(random.categorical))(KEY, like)
+        np.testing.assert_array_equal(exported.call(KEY, logits), random.categorical(KEY, logits))

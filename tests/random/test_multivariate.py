@@ -5,6 +5,7 @@ from scipy import stats
 
 import jaxinv as ji
 from jaxinv import random
+from jaxinv.sources import sobol
 
 KEY = random.key(0)
 N = 4000
@@ -102,3 +103,33 @@ def test_a_singular_covariance(method):
 def test_a_bad_covariance_raises(build, message):
     with pytest.raises(ValueError, match=message):
         build()
+
+
+@pytest.mark.parametrize("n", [3e9, 3e9 + 1, 3_000_000_001])
+def test_trials_beyond_the_type_of_the_counts_are_all_shared_out(n):
+    counts = np.asarray(random.multinomial(KEY, n, [0.25] * 4, dtype=int), np.int64)
+    assert counts.sum() == n and np.all(np.abs(counts - n / 4) < 1.5e5)
+
+
+@pytest.mark.parametrize("method", ["eigh", "svd"])
+def test_uneven_deviations_keep_their_size_and_their_slopes(method):
+    deviations, correlation = np.array([0.01, 1, 1e4]), 0.5 + 0.5 * np.eye(3)
+
+    def whitened(rho):
+        cov = np.outer(deviations, deviations).astype("f") * (rho + (1 - rho) * jnp.eye(3))
+        x = random.multivariate_normal(KEY, np.zeros(3), cov, (2**16,), method=method, source=sobol)
+        return jnp.cov((x / deviations[None]).T)
+
+    value, slope = jax.jit(lambda rho: jax.jvp(whitened, (rho,), (1.0,)))(0.5)
+    np.testing.assert_allclose(value, correlation, atol=1e-3)
+    np.testing.assert_allclose(slope, 1 - np.eye(3), atol=1e-3)
+
+
+@pytest.mark.parametrize("cov", [[[1e4, 150], [150, 1]], [[1e3, 35], [35, 1]], [[1e8, 0], [0, -1e-4]]])
+def test_an_indefinite_matrix_is_seen_at_any_scale(cov):
+    def draw(cov):
+        return random.multivariate_normal(KEY, np.zeros(2), cov, method="eigh")
+
+    with pytest.raises(ValueError, match="semi-definite"):
+        draw(cov)
+    assert np.isnan(jax.jit(draw)(np.float32(cov))).all()

@@ -1,0 +1,128 @@
+"""JAX's contracts and the front door, for every sampler, called as its docstring's example calls it."""
+
+import doctest
+import inspect
+from types import SimpleNamespace
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+import pytest
+from jax.experimental import checkify
+
+import jaxinv
+from jaxinv import random, sources
+from tests.conformance.containers import CONTAINERS, with_a_mask, with_a_word
+from tests.interpreter import N
+from tests.marks import slow_if
+
+NAMES = [name for name in random.__all__ if getattr(random, name) is not getattr(jax.random, name, None)]
+COMPILED = ("normal", "uniform", "truncated_normal", "randint", "categorical", "choice", "bernoulli")
+SETTINGS = ("shape", "dtype", "axis", "replace", "method")
+each_sampler = pytest.mark.parametrize("name", NAMES)
+each_compiled_sampler = pytest.mark.parametrize("name", [slow_if(n not in COMPILED, n) for n in NAMES])
+
+
+def example(name):
+    """The arguments after the key."""
+    sampler = getattr(random, name)
+    recorder = SimpleNamespace(**{name: inspect.signature(sampler).bind})
+    scope = {"jax": jax, "jnp": jnp, "np": np, "jaxinv": SimpleNamespace(**vars(jaxinv) | {"random": recorder})}
+    source = next(e.source for e in doctest.DocTestParser().get_examples(sampler.__doc__) if name in e.source)
+    with jax.ensure_compile_time_eval():
+        arguments = eval(source.strip().removesuffix(".shape"), scope).arguments
+    return {n: x for n, x in arguments.items() if n != "key"} | {"shape": (N,)}
+
+
+def call(name, **changes):
+    arguments = example(name) | changes
+    return lambda key: getattr(random, name)(key, **arguments)
+
+
+def shape_of(function, key=None):
+    return jax.eval_shape(function, jax.random.key(0) if key is None else key)
+
+
+@each_sampler
+def test_a_key_is_consumed_exactly_once(name):
+    draw = call(name)
+    with jax.debug_key_reuse(True):
+        jax.make_jaxpr(draw)(jax.random.key(0))
+        with pytest.raises(jax.errors.KeyReuseError):
+            jax.make_jaxpr(lambda key: (draw(key), jax.random.bits(key)))(jax.random.key(0))
+
+
+@each_sampler
+def test_legacy_keys_follow_the_settings(name):
+    draw, words = call(name), np.zeros(4, np.uint32)
+    wanted = shape_of(draw, words[:2])
+    with jax.legacy_prng_key("error"), pytest.raises(ValueError, match="Legacy"):
+        draw(words[:2])
+    with jax.default_prng_impl("rbg"):
+        assert shape_of(lambda words: draw(words), words) == wanted
+
+
+@each_sampler
+def test_mode_and_source_reach_the_uniforms(name):
+    widths = []
+
+    def source(key, shape, width):
+        widths.append(width)
+        return sources.iid(key, shape, width)
+
+    # The mode of `triangular` is its peak.
+    shape_of(call(name, source=source, **{"mode": "high"} if name != "triangular" else {}))
+    assert widths and set(widths) == {32 if name == "triangular" else 64}
+
+
+@pytest.mark.parametrize("name", [n for n in NAMES if "dtype" in inspect.signature(getattr(random, n)).parameters])
+def test_64_bits_with_x64_off_get_the_warning_of_jax(name):
+    wanted = shape_of(call(name)).dtype
+    with pytest.warns(UserWarning, match="not available, and will be truncated"):
+        assert shape_of(call(name, dtype=np.dtype(f"{wanted.kind}8"))).dtype == wanted
+
+
+@each_compiled_sampler
+def test_a_symbolic_shape_exports_and_gives_the_same_draws(name):
+    def draw(key, like):
+        return call(name, shape=like.shape)(key)
+
+    like, key = jax.ShapeDtypeStruct(jax.export.symbolic_shape("n"), np.float32), jax.random.key(0)
+    exported = jax.export.export(jax.jit(draw))(key, like)
+    np.testing.assert_allclose(exported.call(key, np.zeros(N, np.float32)), call(name)(key), rtol=1e-5, atol=1e-6)
+
+
+@each_compiled_sampler
+def test_valid_draws_trip_no_guard(name):
+    arrays = {n: x for n, x in example(name).items() if isinstance(x, list)}
+    draw, key = call(name, **{n: jnp.array(x) for n, x in arrays.items()}), jax.random.key(0)
+    if name != "composition":  # Its example holds a law of host arrays.
+        with jax.transfer_guard("disallow"):
+            draw(key)
+    with jax.debug_nans(True), jax.disable_jit():
+        draw(key)
+    error, _ = checkify.checkify(draw, checkify.nan_checks)(key)
+    assert error.get() is None
+
+
+@each_sampler
+def test_every_container_is_taken_and_a_word_or_a_mask_is_named(name):
+    def traced(**changes):
+        return jax.make_jaxpr(call(name, **changes))(jax.random.key(0))
+
+    for parameter, value in example(name).items():
+        if parameter in SETTINGS or callable(value) or np.asarray(value).dtype == object or np.ndim(value) > 1:
+            continue
+        if (name, parameter) == ("choice", "a"):
+            value = [3.0, 1.0, 4.0, 1.5, 9.0]
+        numbers = np.ravel(value).astype(float).tolist()
+        wanted = traced(**{parameter: np.array(numbers)})
+        for kind, container in CONTAINERS.items():
+            got = traced(**{parameter: container(numbers)})
+            assert got.out_avals == wanted.out_avals, kind
+            assert all(np.array_equal(*pair) for pair in zip(got.consts, wanted.consts, strict=True)), kind
+        with pytest.raises(TypeError, match="must hold real numbers, got 'n/a' at index"):
+            traced(**{parameter: with_a_word(numbers)})
+        if len(numbers) == 1:
+            with pytest.raises(ValueError, match="mask"):
+                traced(**{parameter: with_a_mask(numbers)})
