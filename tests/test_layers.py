@@ -11,12 +11,15 @@ LAYERS = [
     {"_numerics", "_extras"},
     {"special"},
     {"sources"},
-    {"_parameters"},
-    {"distribution"},
+    {"_tables"},
+    {"_core"},
+    {"extend"},
     {"continuous", "discrete"},
+    {"data"},
     {"combinators"},
     {"custom"},
-    {"random", "interop", "diagnostics"},
+    {"random", "estimators", "interop", "diagnostics"},
+    {"_released"},
     {"__init__"},
 ]
 HEIGHT = {name: height for height, names in enumerate(LAYERS) for name in names}
@@ -46,3 +49,12 @@ def test_public_names_have_docstrings(module):
     ours = [x for x in map(vars(module).get, module.__all__) if "jaxinv" in getattr(x, "__module__", "")]
     assert ours
     assert [x for x in ours if not x.__doc__] == []
+
+
+def test_only_the_core_calls_the_hooks_of_another_law():
+    hooks = {name for name in dir(jaxinv.Distribution) if name[0] == "_" and name[1] != "_"}
+    for path in PACKAGE.rglob("*.py"):
+        if path.relative_to(PACKAGE).parts[0] not in ("_core", "_released.py"):
+            uses = (node for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.Attribute))
+            owners = {ast.unparse(node.value) for node in uses if node.attr in hooks}
+            assert owners <= {"self", "super()", "Distribution"}, path

@@ -3,10 +3,20 @@
 from typing import Any
 
 import jax
+import jax.numpy as jnp
 import numpy as np
 from jax import Array
+from jax.typing import DTypeLike
 
-from jaxinv._core.parameters import NON_NEGATIVE, Relation, check_rounded, concrete, is_concrete, require
+from jaxinv._core.parameters import (
+    NON_NEGATIVE,
+    Relation,
+    check_rounded,
+    concrete,
+    is_concrete,
+    require,
+    to_host,
+)
 from jaxinv._numerics.intake import NEEDS_X64, as_real, exactly, has_x64, read, to_floats
 from jaxinv._numerics.precision import working_dtype
 
@@ -169,3 +179,15 @@ def one_column(value: Any) -> Any:
     """A data frame of one column stands for that column."""
     is_column = hasattr(value, "columns") and np.shape(value)[1:] == (1,)
     return np.asarray(value)[:, 0] if is_column else value
+
+
+def check_drawable(owner: str, dtype: DTypeLike, past_end: bool = False, **bounds: Any) -> None:
+    """Raise for a bound that 32-bit draws would silently stop short of. `past_end` allows one more."""
+    if has_x64() or not jnp.issubdtype(dtype, jnp.integer):
+        return
+    largest = 2**32 - 1 if jax.dtypes.canonicalize_dtype(dtype) == np.uint32 else 2**31 - 1
+    for name, bound in bounds.items():
+        if is_concrete(bound) and getattr(bound, "dtype", None) != np.int32:
+            bound = to_host(bound).astype(float)
+            rule = f"{name} must fit the 32 bits of the draws, unless you {NEEDS_X64}"
+            require(owner, Relation((bound >= -(2**31)) & (bound <= largest + past_end), rule, {name: bound}))

@@ -86,7 +86,7 @@ def read(value: Any, name: str, takes_complex: bool = False) -> tuple[Any, np.nd
     ):
         array = _from_objects(np.asarray(value, object), name)
     # A copy, since the user may write to theirs later.
-    return array.astype(np.float64 if array.dtype == np.longdouble else _native(array.dtype)), mask
+    return array.astype(_native(array.dtype)), mask
 
 
 def to_floats(array: Any) -> Any:
@@ -132,7 +132,10 @@ def _unmasked(value: Any, name: str) -> Any:
 
 
 def _native(dtype: np.dtype) -> np.dtype:
-    return dtype if dtype.isnative else dtype.newbyteorder("=")
+    """In the machine's byte order, and under the one name of a type that JAX knows."""
+    if not issubclass(dtype.type, np.integer | np.floating):
+        return dtype if dtype.isnative else dtype.newbyteorder("=")
+    return np.dtype(f"{dtype.kind}{min(dtype.itemsize, 8)}")
 
 
 def _stack_masked(rows: Any) -> Any:

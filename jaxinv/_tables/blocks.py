@@ -47,10 +47,12 @@ def _in_short_rows(values: Array, are_logits: bool, uniforms: Uniforms) -> tuple
     columns = jnp.unstack(values, axis=-1)
     largest = functools.reduce(jnp.maximum, columns)
     weights = [weigh(column, largest, are_logits) for column in columns]
-    unit = 2.0 ** (61 - len(columns).bit_length())
+    total = functools.reduce(jnp.add, weights)
+    # A bound on the total leaves 32-bit uniforms all the digits that they need.
+    unit = 2.0 ** (61 - len(columns).bit_length()) if uniforms.low is None else unit_for(total)
     sums = list(itertools.accumulate((Wide.of_float(weight * unit) for weight in weights), Wide.plus))
     sound = functools.reduce(jnp.logical_and, (are_logits or column >= 0 for column in columns))
-    valid = sound & keeps_rules(largest, functools.reduce(jnp.add, weights), are_logits)
+    valid = sound & keeps_rules(largest, total, are_logits)
     return _locate(sums, partial(share_of, uniforms=uniforms))[0], valid
 
 

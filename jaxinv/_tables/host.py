@@ -1,5 +1,12 @@
 """A short table of concrete weights, built with NumPy. Compiling its kernel would take a second a shape."""
 
+import jax
+import numpy as np
+
+from jaxinv._numerics.levels import DEEP
+from jaxinv._numerics.wide import Wide
+from jaxinv._tables.classes import ClassTable
+
 MOST_ENTRIES = 2**14
 
 
@@ -20,7 +27,9 @@ def tables_on_host(values: np.ndarray, are_logits: bool, dtype: np.dtype) -> tup
     total, upper, present = below[..., -1:], above < below, logs > -np.inf
     log_masses = logs - np.log(total / linear.max(-1, keepdims=True))
     tails = np.minimum(below, above) / total
-    log_tails = np.where(tails < DEEP, np.minimum(*sums_from_both_ends(np.logaddexp, log_masses)), np.log(tails))
+    log_tails = np.where(
+        tails < DEEP, np.minimum(*sums_from_both_ends(np.logaddexp, log_masses)), np.log(tails)
+    )
     floats = (x.astype(dtype) for x in (linear / total, log_masses, tails, log_tails))
     places = (~upper).sum(-1), present.argmax(-1), present.shape[-1] - 1 - present[..., ::-1].argmax(-1)
     table = ClassTable(*floats, *(x.astype(np.int32) for x in places), np.ones(values.shape[:-1], bool))  # type: ignore[call-arg,arg-type]

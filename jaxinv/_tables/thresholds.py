@@ -23,7 +23,7 @@ _CLASSES_PER_DRAW = 16  # With more than these, the thresholds cost more than th
 def draw_class(sums: Wide, uniforms: Uniforms) -> Array:
     """The class whose share of the total holds each uniform."""
     entries, draws = sums.high.size, uniforms.high.size
-    if uniforms.low is None and not (is_known(entries, draws) and entries > _CLASSES_PER_DRAW * draws):
+    if uniforms.low is None and is_known(entries, draws) and entries <= _CLASSES_PER_DRAW * draws:
         table, last = thresholds(sums)
         return jnp.minimum(first_above(table, uniforms.high), last)
     return first_beyond(sums, share_of(last_of(sums), uniforms))

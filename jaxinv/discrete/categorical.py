@@ -8,9 +8,11 @@ from jax import Array, lax
 from jax.typing import ArrayLike
 
 from jaxinv._core.checks import take_points, take_weights
+from jaxinv._core.parameters import is_concrete, to_host
 from jaxinv._numerics.integers import default_int
-from jaxinv._numerics.precision import kernel, result_dtype
+from jaxinv._numerics.precision import kernel, result_dtype, working_dtype
 from jaxinv._tables.classes import ClassTable
+from jaxinv._tables.host import MOST_ENTRIES, tables_on_host
 from jaxinv._tables.thresholds import tally
 from jaxinv._tables.weights import Weights
 from jaxinv.discrete.finite import FiniteLaw, ValuedLaw

@@ -11,14 +11,14 @@ import numpy as np
 from jax import Array, lax
 from jax.typing import ArrayLike, DTypeLike
 
-from jaxinv._core.checks import take_values, take_weights
+from jaxinv._core.checks import check_drawable, take_values, take_weights
 from jaxinv._core.distribution import Distribution
 from jaxinv._core.marks import mark_draw, mark_refused, marking
-from jaxinv._core.parameters import WHOLE, Relation, concrete, in_order, is_concrete, require
+from jaxinv._core.parameters import WHOLE, Relation, concrete, in_order, require
 from jaxinv._core.pytree import marked
 from jaxinv._core.sampling import ShapeLike, as_shape, draw, full_shape
 from jaxinv._numerics.branching import when_all
-from jaxinv._numerics.intake import NEEDS_X64, has_x64, read
+from jaxinv._numerics.intake import read
 from jaxinv._numerics.integers import default_int, saturate
 from jaxinv._numerics.pairs import two_sum
 from jaxinv._numerics.precision import is_known, kernel, result_dtype, working_dtype
@@ -64,25 +64,8 @@ def randint(
     if not jnp.issubdtype(dtype, jnp.integer):
         raise TypeError(f"randint: dtype must be an integer type, got {np.dtype(dtype)}")
     law = _randint(minval, maxval)
-    if not has_x64():
-        _check_range(
-            max(2**31, jnp.iinfo(jax.dtypes.canonicalize_dtype(dtype)).max + 1), minval=minval, maxval=maxval
-        )
+    check_drawable("randint", dtype, past_end=True, **vars(law.arguments))
     return sample(law, key, shape, dtype, **options)
-
-
-def _check_range(end: int, **bounds: Any) -> None:
-    """Raise for a bound that 32-bit draws would silently stop short of."""
-    for name, bound in bounds.items():
-        if not isinstance(bound, Array) and is_concrete(bound):
-            bound = bound if type(bound) is int else read(bound, name)[0].astype(float)
-            if (holds := (bound >= -(2**31)) & (bound <= end)) is not True:
-                require(
-                    "randint",
-                    Relation(
-                        holds, f"{name} must fit the draws' 32 bits, unless you {NEEDS_X64}", {name: bound}
-                    ),
-                )
 
 
 @of_uniforms(partial(in_order, "minval must be at most maxval"), integers=True, minval=WHOLE, maxval=WHOLE)
@@ -258,7 +241,7 @@ def _choice(
 
 def _places(key: Array, p: Any, size: int, shape: Shape, replace: bool, source: Source) -> Array:
     if p is None and (replace or 0 in shape):
-        return randint(key, shape, 0, size, source=source)
+        return randint(key, shape, 0, size if is_known(size) else jnp.asarray(size), source=source)
     if p is None:
         _require_independent(source)
         return jax.random.permutation(key, size)[: math.prod(shape)].reshape(shape)

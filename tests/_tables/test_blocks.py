@@ -1,10 +1,8 @@
 """Every way of drawing from fresh weights, held to exact arithmetic."""
 
-import functools
 from fractions import Fraction
 from itertools import accumulate
 
-import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
@@ -80,5 +78,3 @@ def test_64_bits_and_float64_weights_reach_a_class_of_1e_minus_17(size, x64):
     words = 2**63 + np.array([-100, -80, 80, 100], object)
     uniforms = Uniforms(*(jnp.asarray(np.uint32(part % 2**32)) for part in (words >> 32, words)))
     np.testing.assert_array_equal(draw(weights, False, uniforms)[0], [1, 2, 2, size - 1])
-
-

@@ -47,7 +47,9 @@ def test_every_container_gives_the_same_law(name):
 def test_a_word_or_a_mask_is_named(name):
     build, arrays, maskable = LAWS[name]
     for i, array in enumerate(arrays):
-        with pytest.raises(TypeError, match=rf"must hold real numbers, got 'n/a' at index {500 * len(array)}$"):
+        with pytest.raises(
+            TypeError, match=rf"must hold real numbers, got 'n/a' at index {500 * len(array)}$"
+        ):
             build(*arrays[:i], with_a_word(array), *arrays[i + 1 :])
         if i not in maskable:
             with pytest.raises(ValueError, match="mask"):

@@ -204,3 +204,33 @@ def test_is_an_immutable_pytree(case):
         assert all(
             jnp.array_equal(a, b, equal_nan=True) for a, b in zip(jax.tree.leaves(copy), leaves, strict=True)
         )
+
+
+@each_case("gradients")
+def test_a_gradient_traces_under_shard_map(case):
+    """Tracing is where a rule or a loop that mistakes which values vary across devices fails."""
+    mesh = jax.make_mesh((1,), ("rows",), (jax.sharding.AxisType.Auto,))
+
+    def total(parameters):
+        law = case.build(*(p[0] for p in parameters))
+        x = law.sample(jax.random.fold_in(KEY, jax.lax.axis_index("rows")), (N,))
+        return (x + law.log_prob(x)).sum(keepdims=True)
+
+    sharded = jax.shard_map(total, mesh=mesh, in_specs=jax.P("rows"), out_specs=jax.P("rows"))
+    parameters = [np.float32([p]) for p in case.parameters]
+    slopes = jax.eval_shape(jax.grad(lambda parameters: sharded(parameters).sum()), parameters)
+    assert [slope.shape for slope in slopes] == [(1,)] * len(parameters)
+
+
+@each_case("float32")
+def test_valid_draws_make_no_nan_on_the_way(case):
+    law = build(case, np.float32)
+    with jax.debug_nans(True):
+        assert np.isfinite(interpret(lambda law: law.sample(KEY, (N,)), law)).all()
+
+
+@each_case()
+def test_a_symbolic_shape_traces(case):
+    like = jax.ShapeDtypeStruct(jax.export.symbolic_shape("n"), np.float32)
+    draws = jax.eval_shape(lambda law, like: law.sample(KEY, like.shape), build(case, np.float32), like)
+    assert draws.shape == like.shape

@@ -27,7 +27,12 @@ def example(name):
     """The arguments after the key."""
     sampler = getattr(random, name)
     recorder = SimpleNamespace(**{name: inspect.signature(sampler).bind})
-    scope = {"jax": jax, "jnp": jnp, "np": np, "jaxinv": SimpleNamespace(**vars(jaxinv) | {"random": recorder})}
+    scope = {
+        "jax": jax,
+        "jnp": jnp,
+        "np": np,
+        "jaxinv": SimpleNamespace(**vars(jaxinv) | {"random": recorder}),
+    }
     source = next(e.source for e in doctest.DocTestParser().get_examples(sampler.__doc__) if name in e.source)
     with jax.ensure_compile_time_eval():
         arguments = eval(source.strip().removesuffix(".shape"), scope).arguments
@@ -75,7 +80,9 @@ def test_mode_and_source_reach_the_uniforms(name):
     assert widths and set(widths) == {32 if name == "triangular" else 64}
 
 
-@pytest.mark.parametrize("name", [n for n in NAMES if "dtype" in inspect.signature(getattr(random, n)).parameters])
+@pytest.mark.parametrize(
+    "name", [n for n in NAMES if "dtype" in inspect.signature(getattr(random, n)).parameters]
+)
 def test_64_bits_with_x64_off_get_the_warning_of_jax(name):
     wanted = shape_of(call(name)).dtype
     with pytest.warns(UserWarning, match="not available, and will be truncated"):
@@ -89,7 +96,9 @@ def test_a_symbolic_shape_exports_and_gives_the_same_draws(name):
 
     like, key = jax.ShapeDtypeStruct(jax.export.symbolic_shape("n"), np.float32), jax.random.key(0)
     exported = jax.export.export(jax.jit(draw))(key, like)
-    np.testing.assert_allclose(exported.call(key, np.zeros(N, np.float32)), call(name)(key), rtol=1e-5, atol=1e-6)
+    np.testing.assert_allclose(
+        exported.call(key, np.zeros(N, np.float32)), call(name)(key), rtol=1e-5, atol=1e-6
+    )
 
 
 @each_compiled_sampler
@@ -111,7 +120,12 @@ def test_every_container_is_taken_and_a_word_or_a_mask_is_named(name):
         return jax.make_jaxpr(call(name, **changes))(jax.random.key(0))
 
     for parameter, value in example(name).items():
-        if parameter in SETTINGS or callable(value) or np.asarray(value).dtype == object or np.ndim(value) > 1:
+        if (
+            parameter in SETTINGS
+            or callable(value)
+            or np.asarray(value).dtype == object
+            or np.ndim(value) > 1
+        ):
             continue
         if (name, parameter) == ("choice", "a"):
             value = [3.0, 1.0, 4.0, 1.5, 9.0]
