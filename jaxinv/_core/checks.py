@@ -25,19 +25,24 @@ _FEW_FLOATS = 1024
 
 def take_weights(owner: str, name: str, weights: Any, are_logits: bool = False, axis: int = -1) -> Any:
     """Checked weights for a kernel. Masked ones are zero, and a host's are brought within float32's range."""
-    weights, mask = read(one_column(weights), f"{owner}: {name}")
-    weights = to_floats(weights)
+    weights = read_weights(f"{owner}: {name}", weights, are_logits)
     if not -weights.ndim <= axis < weights.ndim or weights.shape[axis] == 0:
         raise ValueError(
             f"{owner}: {name} must have 1 or more entries on axis {axis}, got shape {weights.shape}"
         )
-    if mask is not None:
-        weights[mask] = -np.inf if are_logits else 0
     if is_concrete(weights):
         values = weights if isinstance(weights, np.ndarray) else concrete(weights)
         values = np.moveaxis(values.astype(np.promote_types(values.dtype, np.float32), copy=False), axis, -1)
         (_check_logits if are_logits else _check_weights)(owner, name, values)
-    return _within_range(weights, are_logits, axis) if isinstance(weights, np.ndarray) else weights
+    return within_range(weights, are_logits, axis)
+
+
+def read_weights(name: str, weights: Any, are_logits: bool = False) -> Any:
+    weights, mask = read(one_column(weights), name)
+    weights = to_floats(weights)
+    if mask is not None:
+        weights[mask] = -np.inf if are_logits else 0
+    return weights
 
 
 def take_points(
@@ -124,8 +129,10 @@ def _check_logits(owner: str, name: str, values: np.ndarray) -> None:
         require(owner, Relation(values.max(-1) > -np.inf, f"{name} must not all be -inf", {name: values}))
 
 
-def _within_range(weights: np.ndarray, are_logits: bool, axis: int) -> np.ndarray:
+def within_range(weights: Any, are_logits: bool = False, axis: int = -1) -> Any:
     """The same law, with its largest weight near 1 if rounding would otherwise lose the differences."""
+    if isinstance(weights, Array) or not weights.ndim:
+        return weights
     if are_logits:
         if weights.dtype != np.float64 or has_x64():
             return weights

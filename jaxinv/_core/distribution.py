@@ -76,6 +76,10 @@ class Distribution(Parametrised):
         is_solved = type(self)._quantile is Distribution._quantile
         return is_solved or any(law._is_costly for law in self._inner_laws())
 
+    def _vanishing_prob(self, x: Array) -> Array | None:
+        """Anything with the slopes of `prob` where that is 0, at any `x`. There `exp(log_prob)` has none."""
+        return None
+
     def _harmless_point(self) -> ArrayLike:
         """A point to evaluate in place of one outside the support, so that gradients stay finite."""
         return point_between(*self._support())

@@ -12,7 +12,7 @@ from jax.typing import ArrayLike
 
 from jaxinv._core.long_integers import exact_inverse, exact_log_prob, exact_tail, needs_integers
 from jaxinv._core.pytree import cast, is_valid, marked
-from jaxinv._core.queries import inverse_at, log_prob_at, support_of, tail_at
+from jaxinv._core.queries import inverse_at, log_prob_at, prob_from_log, support_of, tail_at
 from jaxinv._numerics.intake import as_real
 from jaxinv._numerics.long_point import LongPoint, longest_whole
 from jaxinv._numerics.precision import kernel, result_dtype, working_dtype
@@ -38,9 +38,10 @@ def probability(law: Distribution, x: Array | LongPoint, upper: bool, log: bool)
 def density(law: Distribution, x: Array | LongPoint, log: bool) -> Array:
     if isinstance(x, LongPoint):
         log_prob = jnp.where(x.is_whole, exact_log_prob(law, x.floor()), -jnp.inf)
+        x = x.rounded.astype(log_prob.dtype)
     else:
         log_prob = log_prob_at(law, x)
-    return log_prob if log else jnp.exp(log_prob)
+    return log_prob if log else prob_from_log(law, x, log_prob)
 
 
 def inverse(law: Distribution, level: Array, upper: bool, log: bool) -> Array:
@@ -104,5 +105,5 @@ def _compiled(
 def _in_working_precision(law: Distribution, x: Array) -> tuple[Distribution, Array, np.dtype]:
     dtype = result_dtype(law, x)
     precision = working_dtype(dtype)
-    shape = np.broadcast_shapes(law.batch_shape, jnp.shape(x))
+    shape = jnp.broadcast_shapes(law.batch_shape, jnp.shape(x))
     return cast(law, precision), jnp.broadcast_to(jnp.asarray(x, precision), shape), dtype

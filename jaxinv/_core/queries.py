@@ -26,6 +26,13 @@ def log_prob_at(law: Distribution, x: Array) -> Array:
     return law._log_prob(x) if law._keeps_own_edges else on_support(law, law._log_prob, x)
 
 
+def prob_from_log(law: Distribution, x: Array, log_prob: Array) -> Array:
+    """`exp(log_prob)`, with its one-sided slopes at the edge of a parameter's domain."""
+    linear = law._vanishing_prob(x)
+    slopes = 0 if linear is None else jnp.where(log_prob == -jnp.inf, linear - lax.stop_gradient(linear), 0)
+    return jnp.exp(log_prob) + slopes
+
+
 def on_support(law: Distribution, log_prob: Callable[[Array], Array], x: Array) -> Array:
     """`log_prob(x)` between the ends of the support, and -inf beyond them."""
     support = support_of(law)
@@ -86,7 +93,7 @@ def hull_by_quantile(law: Distribution, low: Array, high: Array, atoms_only: boo
 
 def stack_ends(first: Array, last: Array, batch_shape: tuple[int, ...]) -> tuple[Array, Array]:
     """Two ends on a new first axis, so that a long kernel is compiled once for both; and which is first."""
-    shape = np.broadcast_shapes(jnp.shape(first), jnp.shape(last), batch_shape)
+    shape = jnp.broadcast_shapes(jnp.shape(first), jnp.shape(last), batch_shape)
     # A selection, since XLA can take minutes over a fusion that has concatenations inside it.
     is_first = lax.broadcasted_iota(np.int32, (2, *shape), 0) == 0
     return jnp.where(is_first, first, last), is_first

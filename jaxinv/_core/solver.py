@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import jax.numpy as jnp
-import numpy as np
 from jax import Array, lax
 
 from jaxinv._core.queries import log_prob_at, support_of, tail_at
@@ -34,7 +33,7 @@ def solve_quantile(law: Distribution, level: Tail) -> Array:
 
 def _search(law: Distribution, level: Tail) -> Array:
     support, info = support_of(law), jnp.finfo(level.p.dtype)
-    shape = np.broadcast_shapes(level.p.shape, jnp.shape(level.upper), law.batch_shape)
+    shape = jnp.broadcast_shapes(level.p.shape, jnp.shape(level.upper), law.batch_shape)
     low, high = (jnp.broadcast_to(jnp.asarray(end, info.dtype), shape) for end in support.ends())
     log_level = stored(level.log_p)
 

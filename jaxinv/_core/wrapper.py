@@ -38,6 +38,9 @@ class Wrapper(Distribution):
     def _log_prob(self, x: Array) -> Array:
         return log_prob_at(self._wrapped, x)
 
+    def _vanishing_prob(self, x: Array) -> Array | None:
+        return self._wrapped._vanishing_prob(x)
+
     def _tail(self, x: Array, before: Side = False) -> Tail:
         return tail_at(self._wrapped, x, before)
 

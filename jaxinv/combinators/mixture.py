@@ -11,15 +11,15 @@ import numpy as np
 from jax import Array, lax
 from jax.typing import ArrayLike
 
+from jaxinv._core.checks import read_weights, within_range
 from jaxinv._core.distribution import Distribution
 from jaxinv._core.long_integers import refuse_merging
 from jaxinv._core.parameters import NON_NEGATIVE, Parameter, Relation
 from jaxinv._core.pytree import is_valid
-from jaxinv._core.queries import or_end, quantile_at, support_of
+from jaxinv._core.queries import or_end, prob_from_log, quantile_at, support_of
 from jaxinv._core.support import Interval
 from jaxinv._core.tabulation import Tabulation, grid_for, table_of, table_quantile
 from jaxinv._numerics.fusion import stored
-from jaxinv._numerics.intake import as_real
 from jaxinv._numerics.long_point import LongPoint
 from jaxinv._numerics.precision import kernel
 from jaxinv._numerics.tail import Side, Tail
@@ -79,8 +79,8 @@ class Mixture(Combinator):
     def batch_shape(self) -> Shape:
         shapes = [law.batch_shape[: -1 if self._batched else None] for law in self._inner_laws()]
         try:
-            return np.broadcast_shapes(np.shape(self.weights)[:-1], *shapes)
-        except ValueError:
+            return jnp.broadcast_shapes(np.shape(self.weights)[:-1], *shapes)
+        except (TypeError, ValueError):
             raise ValueError(
                 f"Mixture: weights of shape {np.shape(self.weights)} and components of batch shapes {shapes} "
                 "do not broadcast"
@@ -117,6 +117,14 @@ class Mixture(Combinator):
         atoms = support_of(self).is_atom(x)
         parts = self._parts
         return jnp.where(jnp.isnan(x), x, parts.log_total(parts.log_probs(x, atoms)))
+
+    def _vanishing_prob(self, x: Array) -> Array:
+        parts = self._parts
+        logs = parts.log_probs(x, support_of(self).is_atom(x))
+        return parts.total(
+            prob_from_log(law, parts.spread(x), jnp.minimum(log_prob, 80))
+            for law, log_prob in zip(parts.laws, logs)
+        )
 
     def _tail(self, x: Array, before: Side = False) -> Tail:
         parts = self._parts
@@ -156,17 +164,18 @@ class Mixture(Combinator):
         return Tail.of_both(lax.cumsum(shares)[:-1], lax.cumsum(shares, reverse=True)[1:])
 
     def _quantile(self, tail: Tail) -> Array:
-        shape = np.broadcast_shapes(tail.p.shape, self.batch_shape)
+        shape = jnp.broadcast_shapes(tail.p.shape, self.batch_shape)
         level = jax.tree.map(lambda field: jnp.broadcast_to(field, shape), tail)
         return mixture_quantile(self.weights, self.components, level, support_of(self).is_whole)
 
 
 def _stacked(weights: Any) -> Any:
     """Weights as one array with the components on its last axis."""
-    if not isinstance(weights, list | tuple) or not weights:
-        return as_real(weights)
-    weights = [as_real(weight) for weight in weights]
-    return (_stack if any(isinstance(weight, Array) for weight in weights) else _stack_on_host)(weights)
+    take = partial(read_weights, "Mixture: weights")
+    if isinstance(weights, list | tuple) and any(isinstance(w, Array) or np.ndim(w) for w in weights):
+        weights = [float(w) if type(w) in (int, float) else take(w) for w in weights]
+        weights = (_stack if any(isinstance(w, Array) for w in weights) else _stack_on_host)(weights)
+    return within_range(take(weights))
 
 
 def _stack_on_host(weights: list[Any]) -> np.ndarray:

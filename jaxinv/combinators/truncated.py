@@ -11,10 +11,17 @@ from jax.typing import ArrayLike
 
 from jaxinv._core.distribution import Distribution
 from jaxinv._core.long_integers import exact_log_prob, exact_tail
-from jaxinv._core.parameters import LOWER_BOUND, UPPER_BOUND, Parameter, Relation, is_concrete, require
+from jaxinv._core.parameters import (
+    LOWER_BOUND,
+    UPPER_BOUND,
+    Parameter,
+    Relation,
+    check_apart,
+    is_concrete,
+    require,
+)
 from jaxinv._core.pytree import cast, replace
 from jaxinv._core.queries import log_prob_at, on_support, quantile_at, stack_ends, support_of, tail_at
-from jaxinv._core.rounding import require_width
 from jaxinv._core.support import Interval, overlap
 from jaxinv._numerics.branching import when_all
 from jaxinv._numerics.elementary import confined, exp, log, logaddexp
@@ -72,7 +79,8 @@ class Truncated(Combinator):
         if support.is_whole:
             low, high = _whole_if_long(low, np.ceil), _whole_if_long(high, np.floor)
         elif not support.has_atoms:
-            require_width("Truncated", low, high)
+            low, high = as_real(low, "Truncated: low"), as_real(high, "Truncated: high")
+            check_apart("Truncated", low=low, high=high)
         super().__init__(law=law, low=low, high=high)
         if is_concrete(self):
             with jax.core.eval_context():
@@ -145,7 +153,9 @@ class Truncated(Combinator):
         @jax.checkpoint  # Otherwise reverse mode fills this branch's many residuals when it takes the other.
         def again(law: Truncated, x: Array, rough: T) -> T:
             window = law._window()
-            return method(FarWindow.of(law.law, *law._support(), window.start.upper, window.mass), x, rough)
+            return method(
+                FarWindow.of(law.law, *support_of(law).ends(), window.start.upper, window.mass), x, rough
+            )
 
         is_near = ~(lax.stop_gradient(self._window().mass.log_scale) < -FAR)
         return when_all(is_near, lambda law, x, rough: rough, again, self, x, rough)

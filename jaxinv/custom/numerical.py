@@ -12,9 +12,8 @@ from jax import Array, lax
 from jax.typing import ArrayLike
 
 from jaxinv._core.distribution import Distribution
-from jaxinv._core.parameters import is_concrete
+from jaxinv._core.parameters import check_apart, is_concrete
 from jaxinv._core.queries import log_prob_at, support_of
-from jaxinv._core.rounding import require_width
 from jaxinv._numerics.derivatives import implicit_root
 from jaxinv._numerics.elementary import confined, log
 from jaxinv._numerics.intake import NEEDS_X64, as_real
@@ -240,7 +239,7 @@ def numerical_law(
     max_cells: int | None,
 ) -> NumericalLaw:
     low, high = checked_support(owner, support)
-    require_width(owner, low, high)
+    check_apart(owner, low=low, high=high)
     dtype = precision_of(low, high, args)
     function = adopt(owner, kind, function, args, dtype)
     inputs = (function if isinstance(function, UserFunction) else None, low, high, as_real(points))

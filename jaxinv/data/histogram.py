@@ -55,6 +55,16 @@ class BinnedLaw(TableLaw):
         height = self._height(index, before, after, jnp.asarray(False))
         return pick(self._table.log_masses, index) - log(width) + log(height)
 
+    def _linear_density(self, index: Array, width: Array, along: Array) -> Array:
+        """The density at the share `along` of any bin, with no logarithm."""
+        raise NotImplementedError
+
+    def _vanishing_prob(self, x: Array) -> Array:
+        at = confined(x, self._edges[..., 0], self._edges[..., -1])
+        index = jnp.clip(count_up_to(self._edges, at) - 1, 0, self._table.size - 1)
+        left, width = pick((self._edges, jnp.diff(self._edges)), index)
+        return jnp.where(at == x, self._linear_density(index, width, divide(at - left, width)), 0)
+
     def _tail(self, x: Array) -> Tail:
         index, _, before, after = self._place(x)
         mass, log_mass = pick((self._table.masses, self._table.log_masses), index)
@@ -124,6 +134,9 @@ class Histogram(BinnedLaw):
     def _height(self, index: Array, depth: Array, rest: Array, upper: Array) -> Array:
         return jnp.ones_like(depth)
 
+    def _linear_density(self, index: Array, width: Array, along: Array) -> Array:
+        return divide(pick(self._table.masses, index), width)
+
     def _depth(self, index: Array, share: Tail) -> Array:
         return share.p
 
@@ -172,6 +185,9 @@ class PiecewiseLinear(BinnedLaw):
     def _height(self, index: Array, depth: Array, rest: Array, upper: Array) -> Array:
         near, far = self._ends(index, upper)
         return near * rest + far * depth
+
+    def _linear_density(self, index: Array, width: Array, along: Array) -> Array:
+        return (1 - along) * pick(self._density, index) + along * pick(self._density, index + 1)
 
     def _depth(self, index: Array, share: Tail) -> Array:
         # The quadratic's root, in the form that has no cancellation and no trouble with a flat bin.

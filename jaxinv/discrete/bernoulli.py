@@ -33,6 +33,9 @@ class Bernoulli(CountLaw):
     def _log_mass(self, k: Array) -> Array:
         return log_near_one(jnp.where(k == 1, self.p, 1 - self.p), jnp.where(k == 1, self.p - 1, -self.p))
 
+    def _vanishing_prob(self, x: Array) -> Array:
+        return jnp.where(x == 1, self.p, jnp.where(x == 0, -self.p, 0))
+
     def _tail_at(self, k: Array) -> Tail:
         return Tail.of(jnp.broadcast_to(self.p, jnp.broadcast_shapes(k.shape, self.p.shape)), upper=True)
 

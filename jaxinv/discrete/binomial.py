@@ -91,6 +91,11 @@ class Binomial(CountLaw):
     def _log_mass(self, k: Array) -> Array:
         return log_binomial_term(k, self.n - k, self.p)
 
+    def _vanishing_prob(self, x: Array) -> Array:
+        return self.n * jnp.where(
+            (self.p == 0) & (x == 1), self.p, jnp.where((self.p == 1) & (x == self.n - 1), 1 - self.p, 0)
+        )
+
     def _tail_at(self, k: Array) -> Tail:
         return beta_tail(k + 1, jnp.maximum(self.n - k, 1), self.p, 1 - self.p).flipped()
 

@@ -9,7 +9,7 @@ from jax.typing import ArrayLike
 
 from jaxinv._core.checks import take_points, take_weights
 from jaxinv._core.parameters import is_concrete, to_host
-from jaxinv._numerics.integers import default_int
+from jaxinv._numerics.integers import default_int, saturate
 from jaxinv._numerics.precision import kernel, result_dtype, working_dtype
 from jaxinv._tables.classes import ClassTable
 from jaxinv._tables.host import MOST_ENTRIES, tables_on_host
@@ -62,7 +62,7 @@ class Categorical(FiniteLaw):
         return index
 
     def _index(self, x: Array) -> Array:
-        return jnp.floor(x).astype(np.int32)
+        return jnp.clip(saturate(jnp.floor(x), np.dtype(np.int32)), -1, self._table.size - 1)
 
 
 class Discrete(ValuedLaw):

@@ -8,9 +8,9 @@ from jax.typing import ArrayLike
 from jaxinv._core.queries import or_end
 from jaxinv._core.support import ExactIntegers, Support
 from jaxinv._numerics.integers import saturate
-from jaxinv._numerics.levels import forgiving_tail
+from jaxinv._numerics.levels import forgiving_tail, just_below
 from jaxinv._numerics.long_point import LongPoint, can_be_long
-from jaxinv._numerics.tail import Tail
+from jaxinv._numerics.tail import Side, Tail
 from jaxinv._numerics.wide import Wide
 from jaxinv._tables.search import count_up_to, pick
 from jaxinv._tables.thresholds import draw_class
@@ -22,6 +22,7 @@ class FiniteLaw(TableLaw):
     """A table whose classes stand for sorted points. A subclass maps between the two."""
 
     _tally: Wide
+    _keeps_own_edges = True  # A class of weight zero has slopes, though it lies beyond an end.
 
     @property
     def probs(self) -> Array:
@@ -36,7 +37,7 @@ class FiniteLaw(TableLaw):
         raise NotImplementedError
 
     def _index(self, x: Array) -> Array:
-        """The last class at or below `x`, which lies in the support."""
+        """The last class at or below `x`, or -1."""
         raise NotImplementedError
 
     def _real_point(self, index: Array) -> Array:
@@ -45,12 +46,19 @@ class FiniteLaw(TableLaw):
     def _support(self) -> tuple[ArrayLike, ArrayLike]:
         return self._real_point(self._table.first), self._real_point(self._table.last)
 
-    def _log_prob(self, x: Array) -> Array:
-        index = jnp.clip(self._index(x), 0, self._table.size - 1)
-        return jnp.where(self._real_point(index) == x, pick(self._table.log_masses, index), -jnp.inf)
+    def _at_point(self, table: Array, x: Array, elsewhere: float) -> Array:
+        index = jnp.maximum(self._index(x), 0)
+        return jnp.where(self._real_point(index) == x, pick(table, index), elsewhere)
 
-    def _tail(self, x: Array) -> Tail:
-        return self._table.tail(self._index(x))
+    def _log_prob(self, x: Array) -> Array:
+        return jnp.where(jnp.isnan(x), x, self._at_point(self._table.log_masses, x, -np.inf))
+
+    def _vanishing_prob(self, x: Array) -> Array:
+        return self._at_point(self._table.masses, x, 0)
+
+    def _tail(self, x: Array, before: Side = False) -> Tail:
+        tail = self._table.tail(self._index(x if before is False else jnp.where(before, just_below(x), x)))
+        return Tail.where(jnp.isnan(x), Tail(x, tail.upper, x), tail)
 
     def _quantile(self, tail: Tail) -> Array:
         return self._real_point(self._table.search(tail))

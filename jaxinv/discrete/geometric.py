@@ -42,6 +42,9 @@ class Geometric(CountLaw):
     def _log_mass(self, k: Array) -> Array:
         return (k - 1) * self._log_miss + log(self.p)
 
+    def _vanishing_prob(self, x: Array) -> Array:
+        return jnp.where(x == 2, -self.p, 0)
+
     def _tail_at(self, k: Array) -> Tail:
         return Tail.of_log(k * self._log_miss, upper=True)
 

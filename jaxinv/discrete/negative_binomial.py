@@ -50,6 +50,9 @@ class NegativeBinomial(CountLaw):
     def _log_mass(self, k: Array) -> Array:
         return log_binomial_term(self.n, k, self.p) + log_ratio(self.n, self.n + k)
 
+    def _vanishing_prob(self, x: Array) -> Array:
+        return jnp.where((x == 1) & (self.p == 1), self.n * (1 - self.p), 0)
+
     def _tail_at(self, k: Array) -> Tail:
         return beta_tail(self.n, k + 1, self.p, 1 - self.p)
 

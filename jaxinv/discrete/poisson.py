@@ -35,6 +35,9 @@ class Poisson(CountLaw):
     def _log_mass(self, k: Array) -> Array:
         return jnp.where(k == 0, -self.rate, gamma_log_kernel(k, jnp.where(k == 0, 1, self.rate)))
 
+    def _vanishing_prob(self, x: Array) -> Array:
+        return jnp.where((x == 1) & (self.rate == 0), self.rate, 0)
+
     def _tail_at(self, k: Array) -> Tail:
         return gamma_tail(k + 1, jnp.where(self.rate > 0, self.rate, 1)).flipped()
 

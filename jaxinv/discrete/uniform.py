@@ -6,9 +6,11 @@ from typing import Any
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
-from jax.typing import ArrayLike
+from jax.typing import ArrayLike, DTypeLike
 
+from jaxinv._core.checks import check_drawable
 from jaxinv._core.parameters import WHOLE, in_order
+from jaxinv._core.sampling import ShapeLike
 from jaxinv._core.support import ExactIntegers, Support
 from jaxinv._numerics.intake import as_number
 from jaxinv._numerics.integers import from_wide, to_wide
@@ -16,7 +18,7 @@ from jaxinv._numerics.long_point import LongPoint, can_be_long, longest_whole
 from jaxinv._numerics.wide import Wide
 from jaxinv.discrete.count import CountLaw, Position
 from jaxinv.extend import Parameter, Relation, Tail, log
-from jaxinv.sources import Uniforms
+from jaxinv.sources import Source, Uniforms, iid
 
 
 class DiscreteUniform(CountLaw):
@@ -43,6 +45,17 @@ class DiscreteUniform(CountLaw):
 
     def __init__(self, low: ArrayLike, high: ArrayLike) -> None:
         super().__init__(low=low, high=high, _exact_ends=(as_number(low), as_number(high)))
+
+    def sample(
+        self,
+        key: Array,
+        sample_shape: ShapeLike = (),
+        *,
+        dtype: DTypeLike | None = None,
+        source: Source = iid,
+    ) -> Array:
+        drawable(self, dtype)
+        return super().sample(key, sample_shape, dtype=dtype, source=source)
 
     def _relations(self) -> Iterable[Relation]:
         low, high = self._exact_ends
@@ -108,3 +121,10 @@ def uniform_integers(uniforms: Uniforms, low: Array, high: Array, dtype: np.dtyp
     takes_all = (size.high | size.low) == 0
     value = to_wide(low).plus(Wide.where(takes_all, bits, whole.plus(Wide.of_unsigned(carry))))
     return from_wide(value, (low < 0) & (value.high >= np.uint32(2**31)), dtype)
+
+
+def drawable(law: DiscreteUniform, dtype: DTypeLike | None) -> DiscreteUniform:
+    """`law`, unless 32-bit draws would silently stop short of an end."""
+    low, high = law._exact_ends
+    check_drawable("DiscreteUniform", law.dtype if dtype is None else dtype, low=low, high=high)
+    return law

@@ -10,7 +10,7 @@ from jax.typing import ArrayLike, DTypeLike
 from jaxinv._core.distribution import Distribution
 from jaxinv._core.sampling import ShapeLike, draw
 from jaxinv.discrete import Bernoulli, Binomial, Geometric, NegativeBinomial, Poisson
-from jaxinv.discrete.uniform import DiscreteUniform
+from jaxinv.discrete.uniform import DiscreteUniform, drawable
 from jaxinv.random._draw import Bound, check_method, sample
 from jaxinv.random._signatures import Options, Wiring, published, sampler, sampler_of
 from jaxinv.sources import Source
@@ -130,4 +130,27 @@ def binomial(
 
 
 negative_binomial = sampler_of(NegativeBinomial, "negative_binomial", "5.0, 0.3")
-discrete_uniform = sampler_of(DiscreteUniform, "discrete_uniform", "1, 6")
+
+
+@published
+def discrete_uniform(
+    key: Array,
+    low: ArrayLike,
+    high: ArrayLike,
+    shape: ShapeLike | None = None,
+    dtype: DTypeLike | None = None,
+    **options: Unpack[Options],
+) -> Array:
+    """Draw integers uniformly from `low` to `high`, both included, without bias however wide that is.
+
+    Args:
+        low: the least value, a whole number.
+        high: the greatest value, a whole number that is at least `low`.
+        dtype: by default JAX's integer type. With x64 off, a concrete end beyond 32 bits raises `ValueError`.
+        mode: changes nothing, since a draw always takes 64 bits.
+
+    Example:
+        >>> jaxinv.random.discrete_uniform(jax.random.key(0), 1, 6, (3,))
+        Array([3, 2, 6], dtype=int32)
+    """
+    return sample(drawable(DiscreteUniform(low, high), dtype), key, shape, dtype, **options)

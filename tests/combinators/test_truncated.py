@@ -155,5 +155,5 @@ def test_a_narrow_window_beside_a_pole(x64):
 
 
 def test_an_interval_that_float32_destroys_is_refused():
-    with pytest.raises(ValueError, match=r"float32 rounds the interval .* x64"):
+    with pytest.raises(ValueError, match=r"must differ in float32.* x64"):
         ji.Truncated(ji.Normal(1.7e9, 10), 1.7e9, 1.7e9 + 60)

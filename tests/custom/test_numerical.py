@@ -153,5 +153,5 @@ def test_ends_far_from_all_the_mass_add_none():
 
 
 def test_a_support_that_float32_destroys_is_refused():
-    with pytest.raises(ValueError, match=r"float32 rounds the interval .* x64"):
+    with pytest.raises(ValueError, match=r"must differ in float32.* x64"):
         ji.from_pdf(np.sqrt, (1.7e9, 1.7e9 + 60))
