@@ -57,4 +57,6 @@ def test_only_the_core_calls_the_hooks_of_another_law():
         if path.relative_to(PACKAGE).parts[0] not in ("_core", "_released.py"):
             uses = (node for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.Attribute))
             owners = {ast.unparse(node.value) for node in uses if node.attr in hooks}
-            assert owners <= {"self", "super()", "Distribution"}, path
+            assert {name for name in owners if not name.startswith("super(")} <= {"self", "Distribution"}, (
+                path
+            )

@@ -161,7 +161,9 @@ class Affine(_Mapped):
         return super().dtype if self._shift is None else default_int()
 
     def _describe_support(self) -> Support:
-        return (_Mapped if self._shift is None else Combinator)._describe_support(self)
+        return (
+            super()._describe_support() if self._shift is None else super(_Mapped, self)._describe_support()
+        )
 
     def _own_integers(self) -> list[Any]:
         # Of two neighbours that are long, a float misses one.
