@@ -194,7 +194,7 @@ def check_drawable(owner: str, dtype: DTypeLike, past_end: bool = False, **bound
         return
     largest = 2**32 - 1 if jax.dtypes.canonicalize_dtype(dtype) == np.uint32 else 2**31 - 1
     for name, bound in bounds.items():
-        if is_concrete(bound) and getattr(bound, "dtype", None) != np.int32:
+        if getattr(bound, "dtype", None) != np.int32 and is_concrete(bound):
             bound = to_host(bound).astype(float)
             rule = f"{name} must fit the 32 bits of the draws, unless you {NEEDS_X64}"
             require(owner, Relation((bound >= -(2**31)) & (bound <= largest + past_end), rule, {name: bound}))

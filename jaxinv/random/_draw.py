@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import jax
 import jax.numpy as jnp
@@ -22,12 +22,14 @@ from jaxinv._core.sampling import (
     from_uniforms,
     requested,
 )
-from jaxinv._numerics.intake import read
+from jaxinv._numerics.intake import has_x64, read
 from jaxinv._numerics.precision import standard_promotion, working_dtype
 from jaxinv._numerics.sharding import OutSharding
 from jaxinv.sources import Source, Uniforms, deep, iid
 from jaxinv.sources.independent import typed_key
 from jaxinv.sources.uniforms import Shape
+
+T = TypeVar("T")
 
 
 class Bound(NamedTuple):
@@ -61,12 +63,17 @@ def sample(
 
 
 def of_uniforms(
-    relation: Callable[..., Relation] | None = None, *, integers: bool = False, **domains: Domain
+    relation: Callable[..., Relation] | None = None,
+    *,
+    ends: tuple[str, ...] = (),
+    integers: bool = False,
+    **domains: Domain,
 ) -> Callable[[Callable[..., Array]], Callable[..., Bound]]:
     """Check the arguments of `transform(uniforms, dtype, *arguments)` as a law's parameters are checked.
 
     The decorated function takes the arguments alone, and `sample` takes its result. It is for what
-    `jax.random` allows and no law does: open ends, and limits that are one point.
+    `jax.random` allows and no law does: open ends, and limits that are one point. `ends` names an interval
+    that rounding must not turn into a point.
     """
 
     def decorate(transform: Callable[..., Array]) -> Callable[..., Bound]:
@@ -81,15 +88,30 @@ def of_uniforms(
             uniforms = source(key, shape, 64 if integers else 8 * working_dtype(dtype).itemsize)
             return marked(transform(uniforms, dtype, **vars(arguments)), is_valid(arguments), dtype)
 
-        return lambda *values: Bound(sampler, checked(*values))
+        def bind(*values: Any) -> Bound:
+            arguments = checked(*values)
+            if ends:
+                check_apart(name, **{end: getattr(arguments, end) for end in ends})
+            return Bound(sampler, arguments)
+
+        return remembered(bind)
 
     return decorate
 
 
-def apart(law: Bound, *ends: str) -> Bound:
-    """Refuse an interval that rounding would turn into a point."""
-    check_apart(type(law.arguments).__name__, **{name: getattr(law.arguments, name) for name in ends})
-    return law
+def remembered(build: Callable[..., T]) -> Callable[..., T]:
+    """Build a law of Python numbers once. An eager call for a few draws would feel its checks."""
+
+    @functools.lru_cache(maxsize=64, typed=True)
+    def cached(x64: bool, *values: float) -> T:
+        with jax.core.eval_context():
+            return build(*values)
+
+    def call(*values: Any, **named: Any) -> T:
+        is_plain = not named and {float, int}.issuperset(map(type, values))
+        return cached(has_x64(), *values) if is_plain else build(*values, **named)
+
+    return call
 
 
 def unchecked_draws(

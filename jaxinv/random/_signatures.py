@@ -1,6 +1,5 @@
 """The arguments that samplers share, written once for their signatures and their docstrings."""
 
-import functools
 import inspect
 import re
 from collections.abc import Callable
@@ -11,7 +10,7 @@ from jax import Array
 from jaxinv._core.distribution import Distribution
 from jaxinv._numerics.precision import Function
 from jaxinv._numerics.sharding import OutSharding
-from jaxinv.random._draw import sample
+from jaxinv.random._draw import remembered, sample
 from jaxinv.sources import Source
 
 _SHARED = {
@@ -64,7 +63,7 @@ def sampler(build: Callable[..., Any], name: str = "", doc: str = "") -> Callabl
     """From `build(*parameters)`, which gives a law, make `sampler(key, *parameters, shape, dtype, ...)`."""
     own = inspect.signature(build).parameters
     leading = [p for p in own.values() if p.kind != p.KEYWORD_ONLY]
-    law_of = build if own else functools.cache(build)  # This keeps its checks out of every eager call.
+    law_of = remembered(build)
 
     def function(key: Array, *args: Any, **kwargs: Any) -> Array:
         law = law_of(*args[: len(leading)], **{n: kwargs.pop(n) for n in own if n in kwargs})

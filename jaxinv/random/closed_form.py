@@ -13,7 +13,7 @@ from jaxinv import continuous
 from jaxinv._core.distribution import Distribution
 from jaxinv._core.parameters import NON_NEGATIVE, POSITIVE, REAL, Relation, in_order
 from jaxinv._core.sampling import ShapeLike, as_shape
-from jaxinv.random._draw import Bound, apart, of_uniforms, promoted, sample, unchecked_draws
+from jaxinv.random._draw import Bound, of_uniforms, promoted, sample, unchecked_draws
 from jaxinv.random._open_ends import kept_within, next_above
 from jaxinv.random._signatures import Options, Wiring, published, sampler, sampler_of
 from jaxinv.sources import Uniforms
@@ -63,10 +63,12 @@ def uniform(
         >>> jaxinv.random.uniform(jax.random.key(0), (3,), minval=2.0, maxval=3.0)
         Array([2.95, 2.98, 2.33], dtype=float32)
     """
-    return sample(apart(_uniform(minval, maxval), "minval", "maxval"), key, shape, dtype, **options)
+    return sample(_uniform(minval, maxval), key, shape, dtype, **options)
 
 
-@of_uniforms(partial(in_order, "minval must not exceed maxval"), minval=REAL, maxval=REAL)
+@of_uniforms(
+    partial(in_order, "minval must not exceed maxval"), ends=("minval", "maxval"), minval=REAL, maxval=REAL
+)
 def _uniform(uniforms: Uniforms, dtype: np.dtype, minval: Array, maxval: Array) -> Array:
     x = unchecked_draws(continuous.Uniform, uniforms, dtype, low=minval, high=maxval)
     return kept_within(x, jnp.finfo(dtype).min, -next_above(-maxval, -minval, dtype))
@@ -185,7 +187,7 @@ def triangular(left: ArrayLike, mode: ArrayLike, right: ArrayLike) -> Bound:
         >>> jaxinv.random.triangular(jax.random.key(0), 0.0, 1.0, 4.0, (3,))
         Array([3.21, 3.49, 1.17], dtype=float32)
     """
-    return apart(_triangular(left, mode, right), "left", "right")
+    return _triangular(left, mode, right)
 
 
 def _mode_between(left: Array, mode: Array, right: Array) -> Relation:
@@ -193,7 +195,7 @@ def _mode_between(left: Array, mode: Array, right: Array) -> Relation:
     return Relation((left <= mode) & (mode <= right), "mode must be in [left, right]", values)
 
 
-@of_uniforms(_mode_between, left=REAL, mode=REAL, right=REAL)
+@of_uniforms(_mode_between, ends=("left", "right"), left=REAL, mode=REAL, right=REAL)
 def _triangular(uniforms: Uniforms, dtype: np.dtype, left: Array, mode: Array, right: Array) -> Array:
     low, peak, high = (jnp.where(left == right, i, x) for i, x in enumerate((left, mode, right)))
     x = unchecked_draws(continuous.Triangular, uniforms, dtype, low=low, mode=peak, high=high)

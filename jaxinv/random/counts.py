@@ -11,7 +11,7 @@ from jaxinv._core.distribution import Distribution
 from jaxinv._core.sampling import ShapeLike, draw
 from jaxinv.discrete import Bernoulli, Binomial, Geometric, NegativeBinomial, Poisson
 from jaxinv.discrete.uniform import DiscreteUniform, drawable
-from jaxinv.random._draw import Bound, check_method, sample
+from jaxinv.random._draw import Bound, check_method, remembered, sample
 from jaxinv.random._signatures import Options, Wiring, published, sampler, sampler_of
 from jaxinv.sources import Source
 from jaxinv.sources.uniforms import Shape
@@ -25,6 +25,8 @@ __all__ = [
     "poisson",
     "rademacher",
 ]
+
+_bernoulli, _binomial = remembered(Bernoulli), remembered(Binomial)
 
 
 @published
@@ -48,10 +50,7 @@ def bernoulli(
         >>> jaxinv.random.bernoulli(jax.random.key(0), 0.3, (3,))
         Array([ True,  True, False], dtype=bool)
     """
-    return sample(Bernoulli(p), key, shape, bool, mode=mode, **options)
-
-
-_FAIR_COIN = Bernoulli(0.5)
+    return sample(_bernoulli(p), key, shape, bool, mode=mode, **options)
 
 
 @published
@@ -70,7 +69,7 @@ def rademacher(
         >>> jaxinv.random.rademacher(jax.random.key(0), (3,))
         Array([ 1,  1, -1], dtype=int32)
     """
-    return sample(Bound(_signs, _FAIR_COIN), key, shape, int if dtype is None else dtype, **options)
+    return sample(Bound(_signs, _bernoulli(0.5)), key, shape, int if dtype is None else dtype, **options)
 
 
 def _signs(coin: Bernoulli, key: Array, shape: Shape, dtype: DTypeLike, source: Source) -> Array:
@@ -126,7 +125,7 @@ def binomial(
         >>> jaxinv.random.binomial(jax.random.key(0), 20, 0.3, (3,))
         Array([ 9., 10.,  5.], dtype=float32)
     """
-    return sample(Binomial(n, p), key, shape, float if dtype is None else dtype, **options)
+    return sample(_binomial(n, p), key, shape, float if dtype is None else dtype, **options)
 
 
 negative_binomial = sampler_of(NegativeBinomial, "negative_binomial", "5.0, 0.3")

@@ -17,7 +17,7 @@ from jaxinv._core.pytree import cast
 from jaxinv._core.sampling import ShapeLike, full_shape, requested
 from jaxinv._numerics.precision import nan_unless, standard_promotion
 from jaxinv.combinators.truncated_normal import normal_has_mass, truncated_normal_quantile
-from jaxinv.random._draw import apart, is_complex, of_uniforms, sample, unchecked_draws
+from jaxinv.random._draw import is_complex, of_uniforms, sample, unchecked_draws
 from jaxinv.random._open_ends import kept_within, next_above
 from jaxinv.random._signatures import Options, Wiring, published, sampler, sampler_of
 from jaxinv.sources import Uniforms
@@ -119,11 +119,15 @@ def truncated_normal(
         >>> jaxinv.random.truncated_normal(jax.random.key(0), 8.0, 9.0, (3,))
         Array([8.36, 8.46, 8.05], dtype=float32)
     """
-    law = apart(_truncated_normal(lower, upper), "lower", "upper")
-    return sample(law, key, shape, dtype, mode=mode, **options)
+    return sample(_truncated_normal(lower, upper), key, shape, dtype, mode=mode, **options)
 
 
-@of_uniforms(partial(in_order, "lower must not exceed upper"), lower=LOWER_BOUND, upper=UPPER_BOUND)
+@of_uniforms(
+    partial(in_order, "lower must not exceed upper"),
+    ends=("lower", "upper"),
+    lower=LOWER_BOUND,
+    upper=UPPER_BOUND,
+)
 def _truncated_normal(uniforms: Uniforms, dtype: np.dtype, lower: Array, upper: Array) -> Array:
     law = cast(_NORMAL, lower.dtype)
     x = truncated_normal_quantile(law, lower, upper, uniforms.tail(lower.dtype))

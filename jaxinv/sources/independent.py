@@ -1,6 +1,8 @@
 """Independent uniforms from a key's bits."""
 
+import functools
 import math
+from typing import Any
 
 import jax
 import jax.numpy as jnp
@@ -65,13 +67,18 @@ def deep(key: Array, shape: Shape, width: int) -> Uniforms:
 
 def typed_key(key: Array) -> Array:
     """Check that `key` is one key, and wrap it if it is a legacy array of words."""
-    if not (hasattr(key, "dtype") and jax.dtypes.issubdtype(key.dtype, jax.dtypes.prng_key)):
+    if not (hasattr(key, "dtype") and _is_key_type(key.dtype)):
         if not getattr(key, "shape", ()):
             raise TypeError(f"expected a key, as from jax.random.key(seed), got {key!r}")
         key = jax.random.wrap_key_data(key, impl=jax.random.key_impl(key))  # It heeds `jax_legacy_prng_key`.
     if key.shape:
         raise ValueError(f"expected a single key, got keys of shape {key.shape}; use jax.vmap for a batch")
     return key
+
+
+@functools.cache
+def _is_key_type(dtype: Any) -> bool:
+    return jax.dtypes.issubdtype(dtype, jax.dtypes.prng_key)
 
 
 def consume(key: Array) -> None:
