@@ -102,7 +102,7 @@ def sorted_points(values: Array, probs: Array | None) -> dict[str, Any]:
     dtype = result_dtype(values, probs)
     if probs is None:
         values = jnp.sort(values, -1)
-        probs = jnp.ones(values.shape, dtype)
+        probs = jnp.ones_like(values, dtype)
     else:
         values, probs = jnp.broadcast_arrays(values, probs.astype(dtype))
         values, probs = lax.sort((values, probs), num_keys=1)
