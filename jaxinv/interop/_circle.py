@@ -7,8 +7,10 @@ import jax.numpy as jnp
 from jax import Array
 from jax.typing import ArrayLike
 
+from jaxinv._core.divergence import kl_divergence
 from jaxinv._core.pytree import replace
 from jaxinv._numerics.elementary import confined
+from jaxinv._numerics.precision import standard_promotion
 from jaxinv.continuous import VonMises
 from jaxinv.sources.uniforms import Shape
 
@@ -41,6 +43,15 @@ class OnCircle(NamedTuple):
         return jnp.select([(u > 0) & (u < 1), u == 0, u == 1], [x, -math.pi, math.pi], jnp.nan)
 
     @property
+    def mean(self) -> Array:
+        return _wrapped(self.law.mean)
+
+    @property
+    def variance(self) -> Array:
+        """The circular variance `E[1 - cos(X - loc)]`."""
+        return jnp.broadcast_to(self._centred.expect(_versine), self.law.batch_shape)
+
+    @property
     def _centred(self) -> VonMises:
         return replace(self.law, loc=0.0)
 
@@ -48,6 +59,18 @@ class OnCircle(NamedTuple):
     def _cut(self) -> Array:
         """Where -π lies, seen from the mode."""
         return _wrapped(-math.pi - jnp.asarray(self.law.loc))
+
+
+def circular_divergence(p: VonMises, q: VonMises) -> Array:
+    """The divergence of two laws on the same circle, wherever each is cut."""
+    centred = OnCircle(p)._centred, OnCircle(q)._centred
+    with standard_promotion():
+        turn = q.concentration * (1 - OnCircle(p).variance) * _versine(jnp.asarray(p.loc - q.loc))
+        return kl_divergence(*centred) + turn
+
+
+def _versine(angle: Array) -> Array:
+    return 2 * jnp.sin(angle / 2) ** 2
 
 
 def _wrapped(angle: Array) -> Array:

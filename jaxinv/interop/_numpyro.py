@@ -14,10 +14,11 @@ from jax import Array
 from jax.typing import ArrayLike
 from numpyro.distributions.batch_util import promote_batch_shape
 
+from jaxinv._core.divergence import kl_divergence
 from jaxinv.combinators import Affine
 from jaxinv.continuous import VonMises
 from jaxinv.extend import Distribution
-from jaxinv.interop._circle import OnCircle
+from jaxinv.interop._circle import OnCircle, circular_divergence
 from jaxinv.interop._numpyro_support import between, support_constraint
 from jaxinv.interop._open_support import off_the_ends
 from jaxinv.interop._outline import is_enumerable, points
@@ -108,6 +109,20 @@ class NumPyroLaw(numpyro.distributions.Distribution):
     def icdf(self, q: ArrayLike) -> Array:
         return self._over_stack(lambda law, u: _as_numpyro_sees(law).icdf(u), q)
 
+    @property
+    def mean(self) -> Array:
+        return self._summary(lambda law: _summarised(law, "mean"))
+
+    @property
+    def variance(self) -> Array:
+        return self._summary(lambda law: _summarised(law, "variance"))
+
+    def entropy(self) -> Array:
+        return self._summary(Distribution.entropy)
+
+    def _summary(self, summary: Callable[[Distribution], Array]) -> Array:
+        return self._over_stack(lambda law, x: jnp.broadcast_arrays(summary(law), x)[0], 0.0)
+
     def _over_stack(self, method: Callable[[Distribution, Any], Any], x: ArrayLike) -> Any:
         stack = self._stack
         if not stack and self.batch_shape == self._law_shape:
@@ -172,6 +187,27 @@ def _clear_of_batch(leaf: Any, batch_shape: Shape) -> Any:
 
 def _as_numpyro_sees(law: Distribution) -> Distribution | OnCircle:
     return OnCircle(law) if isinstance(law, VonMises) else law
+
+
+def _summarised(law: Distribution, name: str) -> Array:
+    """A family's own attribute of that name may be a parameter, with another shape or meaning."""
+    return (
+        getattr(OnCircle(law), name) if isinstance(law, VonMises) else vars(Distribution)[name].__get__(law)
+    )
+
+
+@numpyro.distributions.kl_divergence.register(NumPyroLaw, NumPyroLaw)
+def _divergence(p: NumPyroLaw, q: NumPyroLaw) -> Array:
+    """On `NotImplementedError`, NumPyro's inference falls back on a draw."""
+    if p._stack != q._stack or (p._stack and len(p._law_shape) != len(q._law_shape)):
+        raise NotImplementedError("the two laws were stacked differently")
+    if isinstance(p.law, VonMises) != isinstance(q.law, VonMises):
+        raise NotImplementedError("only one of the two laws is on the circle")
+    divergence: Callable[..., Array] = circular_divergence if isinstance(p.law, VonMises) else kl_divergence
+    for _ in p._stack:
+        divergence = jax.vmap(divergence)
+    value = divergence(p.law, q.law)
+    return jnp.broadcast_to(value, jnp.broadcast_shapes(value.shape, p.batch_shape, q.batch_shape))
 
 
 @promote_batch_shape.register
