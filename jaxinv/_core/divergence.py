@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import jax.numpy as jnp
 from jax import Array
 
-from jaxinv._core.nodes import nodes_of
+from jaxinv._core.nodes import kinks_of_parts, nodes_of
 from jaxinv._core.queries import log_prob_at, support_of
 from jaxinv._core.summaries import summarise, whole_line
 from jaxinv._numerics.derivatives import with_value
@@ -54,5 +54,5 @@ def integrated_divergence(p: Distribution, q: Distribution) -> Array:
         # Where both are infinite, a point has rounded onto an end or has left the range of floats.
         return ours - jnp.where(jnp.isinf(ours), 0, theirs)
 
-    region = whole_line(p, q).cut_at(p._kinks()).cut_at(q._kinks())
+    region = whole_line(p, q).cut_at(kinks_of_parts(p)).cut_at(q._kinks())
     return Measure.of(nodes_of(p, region)).mean(log_ratio)

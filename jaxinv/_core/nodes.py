@@ -72,6 +72,11 @@ def kinks_of(law: Distribution) -> Array | None:
     return law._kinks()
 
 
+def kinks_of_parts(law: Distribution) -> Array | None:
+    """The cuts that a law's density needs as an integrand. A law that has no parts makes them by itself."""
+    return law._kinks() if tuple(law._inner_laws()) else None
+
+
 def breaks_of(law: Distribution) -> Array | None:
     """The kinks of a law, and those of its ends that are not known to be infinite."""
     ends = [end for end in support_of(law).ends() if not (isinstance(end, float) and np.isinf(end))]
@@ -97,7 +102,8 @@ def atom_nodes(region: Region, x: Array, weight: ArrayLike = 1.0, log_scale: Arr
 
 def density_nodes(law: Distribution, region: Region) -> Nodes:
     """Gauss's rule in `x`, for a finite region whose cuts leave the density close to a polynomial."""
-    edges = region.edges()
+    low = jnp.where(jnp.isfinite(region.low), region.low, 0)
+    edges = Region(low, jnp.where(region.low <= region.high, region.high, low), region.cuts).edges()
     points, weights = np.array(gauss_legendre(by_precision(edges, 6, 10))).T
     width = edges[1:] - edges[:-1]
     x = stored(edges[:-1] + width * along_runs(points, width[None]))

@@ -11,7 +11,7 @@ import jax.numpy as jnp
 from jax import Array, lax
 from jax.typing import ArrayLike
 
-from jaxinv._core.nodes import Region, nodes_of
+from jaxinv._core.nodes import Region, kinks_of_parts, nodes_of
 from jaxinv._core.pytree import cast, is_valid, marked
 from jaxinv._core.queries import log_prob_at, or_end, support_of, tail_at
 from jaxinv._numerics.elementary import divide, exp
@@ -31,6 +31,12 @@ class Variance(NamedTuple):
 
     factor: Any
     scale: Any = 1.0
+
+    @property
+    def value(self) -> Array:
+        """The product. An infinite factor stays out of it, where it would make the scale's gradient NaN."""
+        finite = jnp.isfinite(self.factor)
+        return jnp.where(finite, jnp.where(finite, self.factor, 0) * self.scale * self.scale, self.factor)
 
 
 def excess(index: Array, order: float) -> Array:
@@ -94,8 +100,7 @@ def entropy_of(law: Distribution) -> Array:
 
 
 def variance(law: Distribution) -> Array:
-    factor, scale = variance_of(law)
-    return factor * scale * scale
+    return variance_of(law).value
 
 
 def deviation(law: Distribution) -> Array:
@@ -119,8 +124,8 @@ def integrated_variance(law: Distribution) -> Variance:
     return Variance(jnp.where(jnp.isfinite(mean), factor, jnp.abs(mean)), scale)
 
 
-def integrated_entropy(law: Distribution, cuts: Array | None = None) -> Array:
-    measure = Measure.of(nodes_of(law, whole_line(law).cut_at(cuts)))
+def integrated_entropy(law: Distribution) -> Array:
+    measure = Measure.of(nodes_of(law, whole_line(law).cut_at(kinks_of_parts(law))))
     return 0 - measure.mean(functools.partial(log_prob_at, law))
 
 

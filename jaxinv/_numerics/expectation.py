@@ -109,6 +109,12 @@ class Measure(NamedTuple):
         return _at(x, jnp.argmax(jnp.where(among, shares, -1), 0))
 
 
+def last_into_runs(array: Array) -> Array:
+    """The nodes of a last batch axis as further runs."""
+    length, runs, *batch, count = array.shape
+    return jnp.moveaxis(array, -1, 1).reshape(length, count * runs, *batch)
+
+
 def _flat(arrays: list[Array]) -> Array:
     rows = [array.reshape(array.shape[0] * array.shape[1], *array.shape[2:]) for array in arrays]
     return stored(jnp.concatenate([stored(row) for row in rows]) if len(rows) > 1 else rows[0])
@@ -136,6 +142,7 @@ def _underflowing(nodes: Nodes, values: Array, terms: Array) -> Array:
 
 
 def _plain_sum(nodes: Nodes, values: Array) -> _Sum:
+    values = jnp.where(jnp.isfinite(nodes.x), values, jnp.nan)
     finite = jnp.isfinite(values)
     terms = nodes.weight * jnp.where(finite, values, 0)
     least = jnp.where(jnp.isnan(values), jnp.finfo(values.dtype).eps ** 2, 0)

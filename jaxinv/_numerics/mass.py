@@ -36,7 +36,8 @@ def mass_between(start: Tail, end: Tail) -> Mass:
     """The mass between two points in order, from their tails."""
     larger, smaller = Tail.where(start.upper, start, end), Tail.where(start.upper, end, start)
     plain, across = _is_plain(larger.p), start.upper != end.upper
-    log_ratio = jnp.where(smaller.vanishes | plain | across, -jnp.inf, smaller.log_p - larger.log_p)
+    unused = smaller.vanishes | plain | across
+    log_ratio = jnp.where(unused, -jnp.inf, smaller.log_p - jnp.where(unused, 0, larger.log_p))
     share = jnp.where(plain, divide(larger.p - smaller.p, jnp.where(plain, larger.p, 1)), -expm1(log_ratio))
     share = jnp.where(across, (1 - 2 * start.p) + (1 - 2 * end.p), share)
     scale, log_scale = jnp.where(across, 0.5, larger.p), jnp.where(across, -LOG_2, larger.log_p)

@@ -95,6 +95,12 @@ class Combinator(Distribution):
         return jnp.where(reaches & inside & (previous > -jnp.inf), previous, x)
 
 
+def is_patchy(law: Distribution) -> bool:
+    """Whether quadrature must follow the law's own parts, and not just a quantile or a run of integers."""
+    support = support_of(law)
+    return (support.has_gaps or support.has_atoms) and support.find_hull is not None
+
+
 def checked_law(owner: str, law: Any) -> Distribution:
     if not isinstance(law, Distribution):
         hint = "; wrap it in jaxinv.from_scipy" if type(law).__module__.startswith("scipy") else ""

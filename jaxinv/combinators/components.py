@@ -10,8 +10,10 @@ from jax import Array, lax
 
 from jaxinv._core.distribution import Distribution
 from jaxinv._core.long_integers import exact_log_prob, exact_tail
+from jaxinv._core.nodes import Region, nodes_of
 from jaxinv._core.queries import log_prob_at, support_of, tail_at
 from jaxinv._numerics.elementary import log
+from jaxinv._numerics.expectation import Nodes, last_into_runs
 from jaxinv._numerics.fusion import stored
 from jaxinv._numerics.long_point import LongPoint
 from jaxinv._numerics.precision import by_precision
@@ -97,6 +99,27 @@ class Components(NamedTuple):
 
     def _fold(self, pairwise: Callable[..., Array], along: Callable[..., Array], terms: Iterable) -> Array:
         return along(*terms, axis=-1) if self.batched else functools.reduce(pairwise, terms)
+
+    def unbounded_total(self, terms: list[Array]) -> Array:
+        """`total` of terms that may be infinite or NaN. Without weight those count for nothing."""
+        spoilt = lax.stop_gradient(
+            self.total(
+                jnp.where(~jnp.isfinite(x) & (share > 0), x, 0) for share, x in zip(self.shares, terms)
+            )
+        )
+        return jnp.where(spoilt == 0, self.total(jnp.where(jnp.isfinite(x), x, 0) for x in terms), spoilt)
+
+    def nodes(self, region: Region) -> list[Nodes]:
+        """Each component's own rule: between two modes, the mixture's quantile is too steep for one."""
+        if self.batched:
+            cuts = None if region.cuts is None else region.cuts[..., None, :]
+            region = region._replace(low=self.spread(region.low), high=self.spread(region.high), cuts=cuts)
+        groups = [
+            nodes._replace(weight=nodes.weight * share)
+            for law, share in zip(self.laws, self.shares)
+            for nodes in nodes_of(law, region)
+        ]
+        return [nodes.rearranged(last_into_runs) for nodes in groups] if self.batched else groups
 
 
 def bounded_exp(x: Array) -> Array:

@@ -16,10 +16,10 @@ from jax import Array, lax
 from jaxinv._core.distribution import Distribution
 from jaxinv._core.queries import log_prob_at, stack_ends, support_of
 from jaxinv._numerics.elementary import confined, exp, expm1, log, logaddexp, swap
+from jaxinv._numerics.mass import Mass
 from jaxinv._numerics.precision import by_precision
 from jaxinv._numerics.quadrature import gauss_legendre, gauss_partial_integrals
 from jaxinv._numerics.tail import Tail
-from jaxinv.combinators.mass import Mass
 
 FAR = 32  # From a log probability this far below 0, the rough results have lost five bits.
 _SUMMED = 8  # A count law's first terms, which are added one by one.

@@ -17,11 +17,14 @@ from jaxinv._core.long_integers import (
     precision_of,
     refuse_merging,
 )
+from jaxinv._core.nodes import Region, kinks_of, nodes_of
 from jaxinv._core.parameters import REAL, Parameter, Relation, is_concrete, require
 from jaxinv._core.pytree import cast
 from jaxinv._core.queries import log_prob_at, quantile_at, support_of, tail_at
+from jaxinv._core.summaries import Variance, entropy_of, mean_of, tail_indices_of, variance_of
 from jaxinv._core.support import Interval, Support
 from jaxinv._numerics.elementary import confined, divide, log
+from jaxinv._numerics.expectation import Nodes
 from jaxinv._numerics.integers import default_int
 from jaxinv._numerics.levels import nudged
 from jaxinv._numerics.long_point import LongPoint, longest_whole
@@ -126,6 +129,27 @@ class _Mapped(Combinator):
             tail = Tail.where(self._falling, nudged(tail, upwards=True), tail)
         return self._forward(quantile_at(self.law, tail))
 
+    def _entropy(self) -> ArrayLike:
+        return entropy_of(self.law) if self.is_discrete else super()._entropy()
+
+    def _kinks(self) -> Array | None:
+        return self._on_points(self._image, kinks_of(self.law))
+
+    def _on_points(self, function: Callable[[Array], Array], points: Array | None) -> Array | None:
+        """A map applied to points that lie along a last axis."""
+        if points is None:
+            return None
+        shape = jnp.broadcast_shapes(self.batch_shape, points.shape[:-1])
+        points = jnp.broadcast_to(points, (*shape, points.shape[-1])).astype(result_dtype(self))
+        return jnp.moveaxis(function(jnp.moveaxis(points, -1, 0)), 0, -1)
+
+    def _nodes(self, region: Region) -> list[Nodes]:
+        inner = region._replace(cuts=self._on_points(self._preimage, region.cuts))
+        if not region.is_everything:
+            low, high = self._in_order(self._preimage(region.low), self._preimage(region.high))
+            inner = inner._replace(low=low, high=high)
+        return [nodes._replace(x=self._image(nodes.x)) for nodes in nodes_of(self.law, inner)]
+
 
 class Affine(_Mapped):
     """The law of `loc + scale · X` for `X ~ law`.
@@ -200,6 +224,21 @@ class Affine(_Mapped):
 
     def _harmless_point(self) -> ArrayLike:
         return self._forward(jnp.asarray(support_of(self.law).interior(), self.loc.dtype))
+
+    def _mean(self) -> ArrayLike:
+        return self._image(mean_of(self.law).astype(self.loc.dtype))
+
+    def _variance(self) -> Variance:
+        factor, scale = variance_of(self.law)
+        return Variance(factor, scale * self.scale)
+
+    def _entropy(self) -> ArrayLike:
+        if support_of(self.law).has_atoms:
+            return super()._entropy()
+        return entropy_of(self.law) + log(jnp.abs(self.scale))
+
+    def _tail_indices(self) -> tuple[ArrayLike, ArrayLike]:
+        return self._in_order(*tail_indices_of(self.law))
 
 
 def _long_shift(law: Distribution, loc: Any, scale: Any) -> np.ndarray | None:

@@ -7,8 +7,9 @@ from jax import Array, lax
 
 from jaxinv._core.distribution import Distribution
 from jaxinv._core.queries import log_prob_at, support_of
-from jaxinv._numerics.elementary import LOG_2, divide, exp, expm1, log
+from jaxinv._numerics.elementary import exp, log
 from jaxinv._numerics.fusion import stored
+from jaxinv._numerics.mass import Mass
 from jaxinv._numerics.precision import by_precision
 from jaxinv._numerics.quadrature import gauss_legendre
 from jaxinv._numerics.tail import Tail
@@ -17,46 +18,12 @@ from jaxinv._numerics.tail import Tail
 _GAUSS_NODE = 1 - 2 * _FIRST_NODE
 
 
-class Mass(NamedTuple):
-    """A probability, as a `share` of the larger tail `scale` that it was cut from."""
-
-    share: Array
-    scale: Array
-    log_scale: Array
-
-    @property
-    def value(self) -> Array:
-        return self.share * self.scale
-
-    @property
-    def log(self) -> Array:
-        return log(self.share) + self.log_scale
-
-    def over(self, whole: "Mass") -> tuple[Array, Array]:
-        """This mass as a part of a larger one, and the logarithm of that."""
-        scales, log_scales = _ratio(self.scale, self.log_scale, whole.scale, whole.log_scale)
-        shares = divide(self.share, whole.share)
-        return shares * scales, log(shares) + log_scales
-
-
 class Curvature(NamedTuple):
     """How the log density rises and bends across a short interval; `known` where it is short and smooth."""
 
     known: Array
     rise: Array
     bend: Array
-
-
-def mass_between(start: Tail, end: Tail) -> Mass:
-    """The mass between two points in order, from their tails."""
-    larger, smaller = Tail.where(start.upper, start, end), Tail.where(start.upper, end, start)
-    plain, across = _is_plain(larger.p), start.upper != end.upper
-    unused = smaller.vanishes | plain | across
-    log_ratio = jnp.where(unused, -jnp.inf, smaller.log_p - jnp.where(unused, 0, larger.log_p))
-    share = jnp.where(plain, divide(larger.p - smaller.p, jnp.where(plain, larger.p, 1)), -expm1(log_ratio))
-    share = jnp.where(across, (1 - 2 * start.p) + (1 - 2 * end.p), share)
-    scale, log_scale = jnp.where(across, 0.5, larger.p), jnp.where(across, -LOG_2, larger.log_p)
-    return Mass(stored(jnp.where((share < 0) | (log_scale == -jnp.inf), 0, share)), scale, log_scale)
 
 
 def refined(law: Distribution, low: Array, high: Array, mass: Mass) -> tuple[Mass, Curvature]:
@@ -96,13 +63,3 @@ def across_narrow(
     width, rise = jnp.where(narrow, last - first, 0), jnp.where(narrow, rise, 0)
     inset = width * tail.p * (1 - tail.sign * (rise / 2) * (1 - tail.p))
     return jnp.where(narrow, jnp.where(tail.upper, last - inset, first + inset), otherwise)
-
-
-def _is_plain(p: Array) -> Array:
-    """Whether `p` can be a divisor: the second derivative of a quotient holds its cube."""
-    return p > jnp.finfo(p.dtype).tiny ** 0.25
-
-
-def _ratio(p: Array, log_p: Array, q: Array, log_q: Array) -> tuple[Array, Array]:
-    plain = _is_plain(q)
-    return jnp.where(plain, divide(p, jnp.where(plain, q, 1)), exp(log_p - log_q)), log_p - log_q

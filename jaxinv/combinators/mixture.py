@@ -14,11 +14,14 @@ from jax.typing import ArrayLike
 from jaxinv._core.checks import read_weights, within_range
 from jaxinv._core.distribution import Distribution
 from jaxinv._core.long_integers import refuse_merging
+from jaxinv._core.nodes import Region, breaks_of, joined
 from jaxinv._core.parameters import NON_NEGATIVE, Parameter, Relation
 from jaxinv._core.pytree import is_valid
 from jaxinv._core.queries import or_end, prob_from_log, quantile_at, support_of
+from jaxinv._core.summaries import Variance, mean_of, tail_indices_of, variance_of
 from jaxinv._core.support import Interval
 from jaxinv._core.tabulation import Tabulation, grid_for, table_of, table_quantile
+from jaxinv._numerics.expectation import Nodes
 from jaxinv._numerics.fusion import stored
 from jaxinv._numerics.long_point import LongPoint
 from jaxinv._numerics.precision import kernel
@@ -26,8 +29,10 @@ from jaxinv._numerics.tail import Side, Tail
 from jaxinv.combinators.base import Combinator, checked_law
 from jaxinv.combinators.components import Components
 from jaxinv.combinators.mixture_quantile import mixture_quantile
+from jaxinv.extend import divide
 from jaxinv.sources.uniforms import Shape
 
+_MOST_CUT = 16  # Each component is cut at every other's landmarks, and evaluates them all.
 _MOST_VALLEYS = 15  # A look-up compares its level with each.
 
 
@@ -152,14 +157,17 @@ class Mixture(Combinator):
             self._quantile, valley_count=count * (count <= _MOST_VALLEYS), valleys=self._valleys
         )
 
-    def _valleys(self) -> Tail:
-        """The levels at which the quantile would pass from one component to the next, were they apart."""
+    def _medians(self) -> list[Array]:
         parts = lax.stop_gradient(self)._parts
         median = Tail(
             jnp.full(self.batch_shape, 0.5, parts.shares[0].dtype), jnp.zeros(self.batch_shape, bool)
         )
-        medians = [stored(quantile_at(law, jax.tree.map(parts.spread, median))) for law in parts.laws]
-        by_median = lax.sort(jnp.broadcast_arrays(parts.joined(medians), parts.joined(parts.shares)))
+        return [stored(quantile_at(law, jax.tree.map(parts.spread, median))) for law in parts.laws]
+
+    def _valleys(self) -> Tail:
+        """The levels at which the quantile would pass from one component to the next, were they apart."""
+        parts = lax.stop_gradient(self)._parts
+        by_median = lax.sort(jnp.broadcast_arrays(parts.joined(self._medians()), parts.joined(parts.shares)))
         shares = jnp.moveaxis(by_median[1], -1, 0)
         return Tail.of_both(lax.cumsum(shares)[:-1], lax.cumsum(shares, reverse=True)[1:])
 
@@ -167,6 +175,45 @@ class Mixture(Combinator):
         shape = jnp.broadcast_shapes(tail.p.shape, self.batch_shape)
         level = jax.tree.map(lambda field: jnp.broadcast_to(field, shape), tail)
         return mixture_quantile(self.weights, self.components, level, support_of(self).is_whole)
+
+    def _mean(self) -> ArrayLike:
+        parts = self._parts
+        return parts.unbounded_total([mean_of(law) for law in parts.laws])
+
+    def _variance(self) -> Variance:
+        parts = self._parts
+        means = [mean_of(law) for law in parts.laws]
+        mean = parts.unbounded_total(means)
+        centre = parts.spread(jnp.where(jnp.isfinite(mean), mean, 0))
+        offsets = [jnp.where(jnp.isfinite(x), x, 0) - centre for x in means]
+        factors, scales = zip(*map(variance_of, parts.laws))
+        unit = lax.stop_gradient(parts.largest(jnp.abs(a) + jnp.abs(b) for a, b in zip(offsets, scales)))
+        unit = jnp.where(unit > 0, unit, 1)
+        terms = [
+            Variance(factor, divide(scale, parts.spread(unit))).value
+            + divide(offset, parts.spread(unit)) ** 2
+            for factor, scale, offset in zip(factors, scales, offsets)
+        ]
+        return Variance(jnp.where(jnp.isnan(mean), mean, parts.unbounded_total(terms)), unit)
+
+    def _tail_indices(self) -> tuple[ArrayLike, ArrayLike]:
+        parts = self._parts
+        lower, upper = zip(*map(tail_indices_of, parts.laws))
+        return parts.smallest(lower), parts.smallest(upper)
+
+    def _kinks(self) -> Array | None:
+        """Where a component starts, ends or bends, and its median, since it may be a narrow one."""
+        parts, count = self._parts, np.shape(self.weights)[-1]
+        if self.is_discrete or count > _MOST_CUT:
+            return None
+        breaks = joined(map(breaks_of, parts.laws))
+        if self._batched and breaks is not None:
+            breaks = jnp.broadcast_to(breaks, (*self.batch_shape, count, breaks.shape[-1]))
+            breaks = breaks.reshape(*self.batch_shape, count * breaks.shape[-1])
+        return joined([breaks, parts.joined(self._medians())])
+
+    def _nodes(self, region: Region) -> list[Nodes]:
+        return self._parts.nodes(region)
 
 
 def _stacked(weights: Any) -> Any:

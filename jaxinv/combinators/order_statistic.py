@@ -3,19 +3,22 @@
 from collections.abc import Iterable
 
 import jax.numpy as jnp
-from jax import Array
+from jax import Array, lax
 from jax.typing import ArrayLike
 
 from jaxinv._core.distribution import Distribution
 from jaxinv._core.long_integers import exact_log_prob, exact_tail
+from jaxinv._core.nodes import Region, central_range, kinks_of, nodes_of
 from jaxinv._core.parameters import Domain, Parameter, Relation
 from jaxinv._core.queries import log_prob_at, on_support, quantile_at, support_of, tail_at
+from jaxinv._core.summaries import tail_indices_of
 from jaxinv._core.support import Interval
 from jaxinv._numerics.elementary import softplus
+from jaxinv._numerics.expectation import Nodes
 from jaxinv._numerics.long_point import LongPoint
+from jaxinv._numerics.mass import mass_between
 from jaxinv._numerics.tail import Side, Tail
-from jaxinv.combinators.base import Combinator, checked_law
-from jaxinv.combinators.mass import mass_between
+from jaxinv.combinators.base import Combinator, checked_law, is_patchy
 from jaxinv.special.beta import beta_tail_at
 from jaxinv.special.beta_inverse import beta_logit
 from jaxinv.special.beta_kernel import beta_log_density
@@ -95,6 +98,32 @@ class OrderStatistic(Combinator):
         upper = logit > 0
         log_p = -softplus(jnp.where(upper, logit, -logit))
         return quantile_at(self.law, Tail(jnp.where(upper, y, x), upper, log_p))
+
+    def _tail_indices(self) -> tuple[ArrayLike, ArrayLike]:
+        (lower, upper), (a, b) = tail_indices_of(self.law), lax.stop_gradient(self._shapes)
+        return lower * a, upper * b
+
+    def _kinks(self) -> Array | None:
+        return kinks_of(self.law)
+
+    def _nodes(self, region: Region) -> list[Nodes]:
+        """Of a patchy law, its own nodes with new weights, gathered where this law has its mass."""
+        if not is_patchy(self.law):
+            return super()._nodes(region)
+        first, median, last = central_range(self, region)
+        if self.is_discrete:
+            region = region.within(first, jnp.inf)
+        groups = nodes_of(self.law, region.cut_at(jnp.stack([first, median, last], -1)))
+        return [nodes._replace(log_scale=nodes.log_scale + self._log_gain(nodes.x)) for nodes in groups]
+
+    def _log_gain(self, x: Array) -> Array:
+        """The logarithm of this law's density or mass over the inner law's."""
+        support = support_of(self.law)
+        gain = beta_log_density(*self._shapes, _level(tail_at(self.law, x)))
+        if not support.has_atoms:
+            return gain
+        inner = log_prob_at(self.law, x)
+        return jnp.where(support.is_atom(x), self._log_mass(x) - jnp.where(inner > -jnp.inf, inner, 0), gain)
 
 
 def _level(tail: Tail) -> Proportion:

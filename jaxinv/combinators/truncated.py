@@ -11,6 +11,7 @@ from jax.typing import ArrayLike
 
 from jaxinv._core.distribution import Distribution
 from jaxinv._core.long_integers import exact_log_prob, exact_tail
+from jaxinv._core.nodes import Region, kinks_of, nodes_of
 from jaxinv._core.parameters import (
     LOWER_BOUND,
     UPPER_BOUND,
@@ -22,18 +23,21 @@ from jaxinv._core.parameters import (
 )
 from jaxinv._core.pytree import cast, replace
 from jaxinv._core.queries import log_prob_at, on_support, quantile_at, stack_ends, support_of, tail_at
+from jaxinv._core.summaries import tail_indices_of
 from jaxinv._core.support import Interval, overlap
 from jaxinv._numerics.branching import when_all
-from jaxinv._numerics.elementary import confined, exp, log, logaddexp
+from jaxinv._numerics.elementary import confined
+from jaxinv._numerics.expectation import Nodes
 from jaxinv._numerics.fusion import stored
 from jaxinv._numerics.intake import as_real
 from jaxinv._numerics.integers import default_int
 from jaxinv._numerics.long_point import LongPoint, can_be_long, longest_whole
+from jaxinv._numerics.mass import Mass, level_within, mass_between
 from jaxinv._numerics.precision import kernel, result_dtype, working_dtype
 from jaxinv._numerics.tail import Side, Tail
-from jaxinv.combinators.base import Combinator, checked_law
+from jaxinv.combinators.base import Combinator, checked_law, is_patchy
 from jaxinv.combinators.far_window import FAR, FarWindow, has_score
-from jaxinv.combinators.mass import Curvature, Mass, across_narrow, mass_between, narrow_width, refined
+from jaxinv.combinators.mass import Curvature, across_narrow, narrow_width, refined
 from jaxinv.combinators.truncated_normal import normal_has_mass, truncated_normal_quantile
 from jaxinv.continuous import Normal
 from jaxinv.sources import Uniforms
@@ -196,7 +200,7 @@ class Truncated(Combinator):
     def _quantile(self, tail: Tail) -> Array:
         window = self._window()
         first, last = self._support()
-        x = quantile_at(self.law, _inner_level(window, tail))
+        x = quantile_at(self.law, level_within(window.start, window.end, window.mass, tail))
         if window.curvature is not None:
             (known, rise, bend), small = window.curvature, narrow_width(x)
             narrow = (
@@ -204,6 +208,19 @@ class Truncated(Combinator):
             )
             x = across_narrow(narrow, rise, first, last, tail, otherwise=x)
         return confined(x, first, last)
+
+    def _tail_indices(self) -> tuple[ArrayLike, ArrayLike]:
+        lower, upper = tail_indices_of(self.law)
+        return jnp.where(self.low > -jnp.inf, jnp.inf, lower), jnp.where(self.high < jnp.inf, jnp.inf, upper)
+
+    def _kinks(self) -> Array | None:
+        return kinks_of(self.law)
+
+    def _nodes(self, region: Region) -> list[Nodes]:
+        if not is_patchy(self.law):
+            return super()._nodes(region)
+        groups = nodes_of(self.law, region.within(self.low, self.high))
+        return [nodes._replace(log_scale=nodes.log_scale - self._window().mass.log) for nodes in groups]
 
 
 def _whole_if_long(bound: Any, inwards: Callable[[np.ndarray], np.ndarray]) -> Any:
@@ -228,29 +245,6 @@ def _integer_or(given: Any, rounded: Array) -> Array:
 def _unstack(tail: Tail) -> tuple[Tail, Tail]:
     p, upper, log_p = jnp.broadcast_arrays(stored(tail.p), tail.upper, stored(tail.log_p))
     return Tail(p[0], upper[0], log_p[0]), Tail(p[1], upper[1], log_p[1])
-
-
-def _inner_level(window: _Window, tail: Tail) -> Tail:
-    """The inner law's tail at the quantile: the mass beyond a bound plus a part of the window's.
-
-    That sum has no cancellation from either side, so the smaller side is simply chosen.
-    """
-    start, end, mass, _ = window
-    cdf, sf = start.cdf + tail.cdf * mass.value, end.sf + tail.sf * mass.value
-    upper = sf < cdf
-    if tail.known_log is not None:
-        log_beyond = jnp.where(upper, end.logsf, start.logcdf)
-        log_p = logaddexp(log_beyond, tail.log_probability(upper) + mass.log)
-    else:
-        # The same sum, in units that depend on the bounds alone, costs a draw one logarithm and not three.
-        def in_units(log_beyond: Array) -> tuple[Array, Array, Array]:
-            unit = lax.stop_gradient(jnp.maximum(log_beyond, mass.log_scale))
-            return unit, exp(log_beyond - unit), mass.share * exp(mass.log_scale - unit)
-
-        sides = zip(in_units(end.logsf), in_units(start.logcdf))
-        unit, beyond, within = (jnp.where(upper, above, below) for above, below in sides)
-        log_p = unit + log(beyond + tail.probability(upper) * within)
-    return Tail(jnp.where(upper, sf, cdf), upper, log_p)
 
 
 @kernel()

@@ -1,5 +1,6 @@
 """The base of families that are `loc + scale · Z` for a standard `Z`."""
 
+import math
 from typing import Any, NamedTuple
 
 import jax
@@ -63,7 +64,9 @@ class LocationScale(Distribution):
         return self.loc + self.scale * self._standard_quantile(tail)
 
     def _support(self) -> tuple[ArrayLike, ArrayLike]:
-        def place(end: Any) -> Array:
+        def place(end: Any) -> ArrayLike:
+            if isinstance(end, float) and math.isinf(end):
+                return end
             # An infinite end stays out of the product, where it would make the scale's gradient NaN.
             finite = jnp.isfinite(end)
             return jnp.where(finite, self.loc + self.scale * jnp.where(finite, end, 0), end)

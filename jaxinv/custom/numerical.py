@@ -12,12 +12,14 @@ from jax import Array, lax
 from jax.typing import ArrayLike
 
 from jaxinv._core.distribution import Distribution
+from jaxinv._core.nodes import Region, density_nodes, quantile_nodes
 from jaxinv._core.parameters import check_apart, is_concrete
 from jaxinv._core.queries import log_prob_at, support_of
 from jaxinv._numerics.derivatives import implicit_root
 from jaxinv._numerics.elementary import confined, log
+from jaxinv._numerics.expectation import Nodes
 from jaxinv._numerics.intake import NEEDS_X64, as_real
-from jaxinv._numerics.precision import Values, kernel
+from jaxinv._numerics.precision import Values, by_precision, kernel
 from jaxinv._numerics.tail import Tail
 from jaxinv._numerics.user_function import UserFunction
 from jaxinv._tables.cells import InverseTable
@@ -105,6 +107,16 @@ class NumericalLaw(Distribution):
 
     def _smooth(self) -> Smooth:
         return Smooth(self._formula, self._table, self.low, self.high)
+
+    def _nodes(self, region: Region) -> list[Nodes]:
+        """Gauss's rule in each cell, which follows every mode, and a rule over the quantile at each end."""
+        shape, dtype = (2, *region.low.shape), region.low.dtype
+        upper = lax.broadcasted_iota(np.int32, shape, 0) == 1
+        level = Tail(jnp.full(shape, by_precision(self.low, 1e-4, 1e-8), dtype), upper)
+        table, joints = lax.stop_gradient(self._table), lax.stop_gradient(self)._quantile(level)
+        ends = region.within(jnp.where(upper, joints, -jnp.inf), jnp.where(upper, jnp.inf, joints))
+        outer = quantile_nodes(self, ends).rearranged(lambda x: x.reshape(len(x), 2 * x.shape[1], *shape[1:]))
+        return [density_nodes(self, region.within(*joints).cut_at(table.edges)), outer]
 
 
 def integral_of(law: NumericalLaw) -> float:

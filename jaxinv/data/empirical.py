@@ -8,9 +8,11 @@ from jax import Array
 from jax.typing import ArrayLike
 
 from jaxinv._core.checks import take_points
+from jaxinv._core.nodes import Region, atom_nodes, density_nodes
 from jaxinv._core.pytree import unchecked
 from jaxinv._core.queries import between_ends, on_support
 from jaxinv._core.wrapper import Wrapper
+from jaxinv._numerics.expectation import Nodes
 from jaxinv._numerics.precision import kernel
 from jaxinv._numerics.tail import Side
 from jaxinv._tables.search import count_up_to, pick
@@ -112,6 +114,20 @@ class _Interpolated(Distribution):
         index = jnp.where(tail.upper, self._gaps - whole.astype(np.int32), whole.astype(np.int32))
         near, far = self._value(index), self._value(jnp.where(tail.upper, index - 1, index + 1))
         return near + (position - whole) * (far - near)
+
+    def _entropy(self) -> ArrayLike:
+        return log(self._widths * self._gaps).mean(-1)
+
+    def _kinks(self) -> Array | None:
+        return self.values
+
+    @property
+    def _widths(self) -> Array:
+        return jnp.diff(self.values) if self.values.shape[-1] > 1 else jnp.zeros_like(self.values)
+
+    def _nodes(self, region: Region) -> list[Nodes]:
+        ties = atom_nodes(region, self.values[..., : self._gaps], (self._widths == 0) / self._gaps)
+        return [density_nodes(self, region.within(*self._support()).cut_at(self.values)), ties]
 
 
 @kernel()

@@ -5,7 +5,7 @@ from typing import Any
 
 import jax.numpy as jnp
 import numpy as np
-from jax import Array
+from jax import Array, lax
 from jax.typing import ArrayLike
 
 from jaxinv._core.checks import require_alike, take_knots, take_weights
@@ -17,7 +17,7 @@ from jaxinv._tables.classes import ClassTable
 from jaxinv._tables.search import count_up_to, pick
 from jaxinv._tables.weights import Weights
 from jaxinv.discrete.table import TableLaw
-from jaxinv.extend import Tail, divide, log
+from jaxinv.extend import Tail, Variance, divide, log, xlogy
 
 
 class BinnedLaw(TableLaw):
@@ -98,6 +98,9 @@ class BinnedLaw(TableLaw):
         inset = self._depth(index, Tail(share, tail.upper, log_share)) * (right - left)
         return confined(jnp.where(tail.upper, right - inset, left + inset), left, right)
 
+    def _kinks(self) -> Array | None:
+        return self._edges[..., 1:-1]
+
 
 class Histogram(BinnedLaw):
     """The law that spreads a mass proportional to `counts[i]` evenly from `edges[i]` to `edges[i + 1]`.
@@ -139,6 +142,23 @@ class Histogram(BinnedLaw):
 
     def _depth(self, index: Array, share: Tail) -> Array:
         return share.p
+
+    def _mean(self) -> ArrayLike:
+        return (self._table.masses * self._centres).sum(-1)
+
+    def _variance(self) -> Variance:
+        width = lax.stop_gradient(self._edges[..., -1:] - self._edges[..., :1])
+        offsets = divide(self._centres - jnp.asarray(self._mean())[..., None], width)
+        squares = offsets**2 + divide(jnp.diff(self._edges), width) ** 2 / 12
+        return Variance((self._table.masses * squares).sum(-1), width[..., 0])
+
+    def _entropy(self) -> ArrayLike:
+        masses = self._table.masses
+        return (masses * log(jnp.diff(self._edges)) - xlogy(masses, masses)).sum(-1)
+
+    @property
+    def _centres(self) -> Array:
+        return self._edges[..., :-1] / 2 + self._edges[..., 1:] / 2
 
 
 class PiecewiseLinear(BinnedLaw):

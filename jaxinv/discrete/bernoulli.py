@@ -1,14 +1,19 @@
 """The Bernoulli law."""
 
+from typing import Self
+
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
 from jax.typing import ArrayLike
 
+from jaxinv._core.nodes import Region, atom_nodes
 from jaxinv._numerics.elementary import log_near_one
+from jaxinv._numerics.expectation import Nodes
 from jaxinv.discrete.count import CountLaw, Position
-from jaxinv.extend import PROBABILITY, Parameter, Tail
+from jaxinv.extend import PROBABILITY, Parameter, Tail, Variance
 from jaxinv.sources import Uniforms
+from jaxinv.special.divergences import bernoulli_divergence, bernoulli_entropy
 
 
 class Bernoulli(CountLaw):
@@ -46,3 +51,18 @@ class Bernoulli(CountLaw):
         tail = uniforms.tail(precision)
         # A uniform is never ½, though it can round to it from either side.
         return jnp.where(tail.upper, (tail.p < self.p) | (self.p == 0.5), tail.p > 1 - self.p)
+
+    def _mean(self) -> ArrayLike:
+        return self.p
+
+    def _variance(self) -> Variance:
+        return Variance(self.p * (1 - self.p))
+
+    def _entropy(self) -> ArrayLike:
+        return bernoulli_entropy(self.p)
+
+    def _divergence(self, other: Self) -> ArrayLike:
+        return bernoulli_divergence(self.p, other.p)
+
+    def _nodes(self, region: Region) -> list[Nodes]:
+        return [atom_nodes(region, jnp.arange(2, dtype=self.p.dtype), jnp.stack([1 - self.p, self.p], -1))]

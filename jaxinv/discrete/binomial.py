@@ -8,9 +8,11 @@ import numpy as np
 from jax import Array
 from jax.typing import ArrayLike
 
+from jaxinv._core.divergence import integrated_divergence
 from jaxinv._core.parameters import TRIALS
 from jaxinv._core.pytree import replace
 from jaxinv._core.support import ExactIntegers, Support
+from jaxinv._numerics.branching import when_all
 from jaxinv._numerics.elementary import log_near_one
 from jaxinv._numerics.intake import keep_digits
 from jaxinv._numerics.integers import rounding_error, whole_sum
@@ -22,6 +24,7 @@ from jaxinv.extend import PROBABILITY, Parameter, Tail
 from jaxinv.sources import Uniforms
 from jaxinv.special.beta import beta_tail
 from jaxinv.special.beta_kernel import binomial_log_kernel
+from jaxinv.special.divergences import bernoulli_divergence
 
 
 class Binomial(CountLaw):
@@ -124,6 +127,12 @@ class Binomial(CountLaw):
         rarer = replace(self, p=jnp.where(mirrored, 1 - self.p, self.p))
         uniforms = jax.tree.map(lambda word: jnp.where(mirrored, ~word, word), uniforms)
         return rarer._draw_into(finish, uniforms, precision)
+
+    def _divergence(self, other: Self) -> ArrayLike:
+        def closed(law: Binomial, other: Binomial) -> Array:
+            return law.n * jnp.where(other.n > 0, bernoulli_divergence(law.p, other.p), 0)
+
+        return when_all(self.n == other.n, closed, integrated_divergence, self, other)
 
 
 def log_binomial_term(hits: Array, misses: Array, p: Array) -> Array:

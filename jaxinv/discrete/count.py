@@ -8,6 +8,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
+from jax.typing import ArrayLike
 
 from jaxinv._core.pytree import is_valid
 from jaxinv._core.queries import or_end, tail_at
@@ -18,7 +19,7 @@ from jaxinv._numerics.integers import default_int, whole_sum
 from jaxinv._numerics.levels import forgiving_tail, reaches
 from jaxinv._numerics.pairs import Pair
 from jaxinv._tables.counts import list_counts, repays_a_list
-from jaxinv.extend import Distribution, Tail
+from jaxinv.extend import Distribution, Tail, Variance
 from jaxinv.sources import Uniforms
 
 
@@ -119,3 +120,11 @@ class CountLaw(Distribution):
         )
         # Without the cut, a caller that reads the draw twice, as a `scan` does, shatters the whole kernel.
         return position.base, stored(offset)
+
+    def _mean(self) -> ArrayLike:
+        moments = self._mean_and_variance()
+        return super()._mean() if moments is None else moments[0]
+
+    def _variance(self) -> Variance:
+        moments = self._mean_and_variance()
+        return super()._variance() if moments is None else Variance(moments[1])

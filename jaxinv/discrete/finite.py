@@ -2,13 +2,15 @@
 
 import jax.numpy as jnp
 import numpy as np
-from jax import Array
+from jax import Array, lax
 from jax.typing import ArrayLike
 
+from jaxinv._core.nodes import Region, atom_nodes
 from jaxinv._core.queries import or_end
 from jaxinv._core.support import ExactIntegers, Support
+from jaxinv._numerics.expectation import Nodes
 from jaxinv._numerics.integers import saturate
-from jaxinv._numerics.levels import forgiving_tail, just_below
+from jaxinv._numerics.levels import DEEP, forgiving_tail, just_below
 from jaxinv._numerics.long_point import LongPoint, can_be_long
 from jaxinv._numerics.tail import Side, Tail
 from jaxinv._numerics.wide import Wide
@@ -68,6 +70,14 @@ class FiniteLaw(TableLaw):
 
     def _draw(self, uniforms: Uniforms, precision: np.dtype, dtype: np.dtype) -> Array:
         return saturate(self._point(draw_class(self._tally, uniforms)), dtype)
+
+    def _nodes(self, region: Region) -> list[Nodes]:
+        table = self._table
+        index = lax.broadcasted_iota(np.int32, (table.size, *self.batch_shape), 0)
+        # A weight of 0 keeps its gradient, and one that has underflowed its logarithm.
+        deep = (table.masses < DEEP) & (table.log_masses > -jnp.inf)
+        x = jnp.moveaxis(self._real_point(index), 0, -1)
+        return [atom_nodes(region, x, jnp.where(deep, 1, table.masses), jnp.where(deep, table.log_masses, 0))]
 
 
 class ValuedLaw(FiniteLaw):

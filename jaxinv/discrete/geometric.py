@@ -1,5 +1,7 @@
 """The geometric law."""
 
+from typing import Self
+
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
@@ -8,8 +10,9 @@ from jax.typing import ArrayLike
 from jaxinv._core.parameters import POSSIBLE
 from jaxinv._numerics import pairs
 from jaxinv.discrete.count import CountLaw, Position
-from jaxinv.extend import Parameter, Tail, log, log1p, log1pmx
+from jaxinv.extend import Parameter, Tail, Variance, divide, log, log1p, log1pmx
 from jaxinv.sources import Uniforms
+from jaxinv.special.divergences import bernoulli_divergence, bernoulli_entropy
 
 
 class Geometric(CountLaw):
@@ -60,6 +63,18 @@ class Geometric(CountLaw):
         position, error = pairs.quotient(pairs.log(_complement(uniforms)), log_miss)
         base = jnp.where(self.p < 1, jnp.floor(position), 1)
         return base, jnp.where((self.p < 1) & (base < jnp.inf), jnp.ceil((position - base) + error), 0)
+
+    def _mean(self) -> ArrayLike:
+        return divide(1, self.p)
+
+    def _variance(self) -> Variance:
+        return Variance(1 - self.p, divide(1, self.p))
+
+    def _entropy(self) -> ArrayLike:
+        return divide(bernoulli_entropy(self.p), self.p)
+
+    def _divergence(self, other: Self) -> ArrayLike:
+        return divide(bernoulli_divergence(self.p, other.p), self.p)
 
 
 def _complement(uniforms: Uniforms) -> pairs.Pair:

@@ -1,5 +1,7 @@
 """The Poisson law."""
 
+from typing import Self
+
 import jax.numpy as jnp
 from jax import Array
 from jax.typing import ArrayLike
@@ -8,6 +10,7 @@ from jaxinv._numerics.pairs import Pair
 from jaxinv.discrete.count import CountLaw, Position
 from jaxinv.discrete.saddlepoint import Family, poisson_deviance, saddlepoint_position
 from jaxinv.extend import NON_NEGATIVE, Parameter, Tail
+from jaxinv.special.divergences import poisson_divergence
 from jaxinv.special.gamma import gamma_log_kernel, gamma_tail
 
 
@@ -48,3 +51,6 @@ class Poisson(CountLaw):
         mean = (self.rate, jnp.zeros_like(self.rate))
         family = Family(mean, self.rate, 0.0, jnp.inf, deviance)
         return saddlepoint_position(family, tail, steps=2 if drawn else 7)
+
+    def _divergence(self, other: Self) -> ArrayLike:
+        return poisson_divergence(self.rate, other.rate, other.rate - self.rate)

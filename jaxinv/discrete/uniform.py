@@ -1,7 +1,7 @@
 """The uniform law on a run of integers."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, Self
 
 import jax.numpy as jnp
 import numpy as np
@@ -11,7 +11,9 @@ from jax.typing import ArrayLike, DTypeLike
 from jaxinv._core.checks import check_drawable
 from jaxinv._core.parameters import WHOLE, in_order
 from jaxinv._core.sampling import ShapeLike
+from jaxinv._core.summaries import Variance
 from jaxinv._core.support import ExactIntegers, Support
+from jaxinv._numerics.elementary import log_ratio
 from jaxinv._numerics.intake import as_number
 from jaxinv._numerics.integers import from_wide, to_wide
 from jaxinv._numerics.long_point import LongPoint, can_be_long, longest_whole
@@ -108,6 +110,18 @@ class DiscreteUniform(CountLaw):
     def _draw(self, uniforms: Uniforms, precision: np.dtype, dtype: np.dtype) -> Array:
         low, high = map(jnp.asarray, self._exact_ends)
         return uniform_integers(uniforms, low, high, dtype)
+
+    def _mean(self) -> ArrayLike:
+        return self.low / 2 + self.high / 2
+
+    def _variance(self) -> Variance:
+        return Variance((1 - self._size**-2) / 12, self._size)
+
+    def _entropy(self) -> ArrayLike:
+        return log(self._size)
+
+    def _divergence(self, other: Self) -> ArrayLike:
+        return log_ratio(other._size, self._size)
 
 
 def uniform_integers(uniforms: Uniforms, low: Array, high: Array, dtype: np.dtype) -> Array:

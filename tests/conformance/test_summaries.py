@@ -146,7 +146,7 @@ def has_closed_divergence(case):
     return getattr(case.build, "_divergence", ji.Distribution._divergence) is not ji.Distribution._divergence
 
 
-@pytest.mark.parametrize("case", filter(has_closed_divergence, CASES.values()), ids=lambda case: case.name)
+@pytest.mark.parametrize("case", [*filter(has_closed_divergence, CASES.values())], ids=lambda case: case.name)
 def test_closed_divergence(case, x64):
     law, other, truth = build(case, np.float64), wider_relative(case), oracle(case.name)
     with np.errstate(invalid="ignore"):
