@@ -116,7 +116,22 @@ class NumericalLaw(Distribution):
         table, joints = lax.stop_gradient(self._table), lax.stop_gradient(self)._quantile(level)
         ends = region.within(jnp.where(upper, joints, -jnp.inf), jnp.where(upper, jnp.inf, joints))
         outer = quantile_nodes(self, ends).rearranged(lambda x: x.reshape(len(x), 2 * x.shape[1], *shape[1:]))
-        return [density_nodes(self, region.within(*joints).cut_at(table.edges)), outer]
+        inner = density_nodes(self, region.within(*joints).cut_at(table.edges))
+        return [inner, lax.stop_gradient(self)._with_true_ends(outer)]
+
+    def _with_true_ends(self, nodes: Nodes) -> Nodes:
+        """Past its cells the table takes any tail for a power, under which `E exp(X)` would diverge."""
+        x = lax.stop_gradient(nodes.x)
+        beyond, upper, _, _ = self._table.beyond(x.astype(self.low.dtype))
+        beyond &= jnp.isfinite(x) & ~nodes.pinned
+        at = support_of(self).harmless_outside(beyond, x)
+        gain = log_prob_at(self, at) - self._table.log_density(at.astype(self.low.dtype)).astype(x.dtype)
+        # Where the user's formula has underflowed, the point is as good as out of range.
+        lost = beyond & ~jnp.isfinite(gain)
+        return nodes._replace(
+            x=jnp.where(lost, jnp.where(upper, jnp.inf, -jnp.inf), nodes.x),
+            log_scale=nodes.log_scale + jnp.where(beyond & ~lost, gain, 0),
+        )
 
 
 def integral_of(law: NumericalLaw) -> float:

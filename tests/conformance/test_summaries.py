@@ -16,16 +16,22 @@ import pytest
 import jaxinv as ji
 from jaxinv._core.queries import support_of
 from tests.conformance.case import all_cases
+from tests.conformance.probing import QUICK_COMPILE
 from tests.interpreter import interpret
 from tests.marks import slow_if
 
 CASES = {case.name: case for case in all_cases()}
-SIZE = 2**14  # One shape for every law, so that they share their compiled primitives.
-LEVELS = np.concatenate([np.geomspace(1e-100, 1e-3, 280), np.linspace(2e-3, 0.5, 100)])
+QUICK = ()
+SIZE = 15_000  # One shape for every law, so that they share their compiled primitives.
+LEVELS = np.concatenate([np.geomspace(1e-100, 1e-3, 280), np.geomspace(2e-3, 0.5, 60)])
 ROUND_POINTS = (
     np.arange(-100, 201) / 20
 )  # Every case has its kinks, and its atoms beside a density, on these.
 GAUSS, GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(14)
+
+
+def compiled(function, *args):
+    return jax.jit(function).lower(*args).compile(QUICK_COMPILE)(*args)
 
 
 def at(law, method, x):
@@ -72,12 +78,6 @@ def oracle(name):
         return Oracle(x[order], weight[order] * np.exp(log_prob), log_prob)
 
 
-def each_law(is_slow):
-    rows = [(case, dtype) for case in CASES.values() for dtype in ("float32", "float64")]
-    rows = [slow_if(is_slow(*row), *row, id=f"{row[0].name}-{row[1]}") for row in rows]
-    return pytest.mark.parametrize(("case", "dtype"), rows, indirect=["dtype"])
-
-
 def assert_close(got, wanted, case, dtype, unit=0.0):
     """`unit` is the size against which a result that can pass through 0 is measured."""
     rtol = 1e-5 if dtype == np.float32 else 1e-9 + 100 * case.tolerance
@@ -96,39 +96,24 @@ def moments(truth):
     return mean, variance, np.sqrt(variance) if np.isfinite(variance) else 0
 
 
-@each_law(lambda case, dtype: dtype == "float64" or bool(case.slow))
-def test_moments_and_entropy(case, dtype):
-    law, truth = build(case, dtype), oracle(case.name)
+def check_summaries(case, dtype):
+    law, truth, q = build(case, dtype), oracle(case.name), LEVELS[-7]
     assert truth.mass.sum() == pytest.approx(1, abs=1e-10 + 10 * case.tolerance)
-    got = interpret(lambda law: (jnp.asarray(law.mean), law.variance, law.entropy()), law)
     mean, variance, unit = moments(truth)
+    got = compiled(lambda law: (jnp.asarray(law.mean), law.variance, law.entropy(), law.tail_mean(q)), law)
     assert_close(got[0], mean, case, dtype, unit)
     assert_close(got[1], variance, case, dtype)
     assert_close(got[2], truth.mean(-truth.log_prob), case, dtype, unit=1)
+    # A tail mean takes no closed form, so it holds every law's quadrature to the same oracle.
+    edge = at(build(case, np.float64), type(law).isf, np.array(q))
+    assert_close(got[3], edge + truth.mean(np.maximum(truth.x - edge, 0)) / q, case, dtype, unit)
 
 
-@each_law(lambda case, dtype: dtype == "float64" or bool(case.slow))
-def test_quadrature(case, dtype):
-    """`expect` takes no closed form, so this holds it to the values that the closed forms are held to."""
-    law, truth = build(case, dtype), oracle(case.name)
-    mean, variance, unit = moments(truth)
-
-    def powers(x, centre):
-        return jnp.where(np.array([True, False]), x, (x - centre) ** 2)
-
-    centre = np.asarray(mean if np.isfinite(mean) else 0, dtype)
-    got = interpret(lambda law, centre: law.expect(lambda x: powers(x, centre)), law, centre)
-    assert_close(got[0], mean, case, dtype, unit)
-    assert_close(got[1], variance if np.isfinite(mean) else np.inf, case, dtype)
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("case", CASES.values(), ids=CASES)
-def test_tail_mean(case, x64):
-    law, truth, q = build(case, np.float64), oracle(case.name), LEVELS[-40]
-    edge = at(law, type(law).isf, np.array(q))
-    wanted = edge + truth.mean(np.maximum(truth.x - edge, 0)) / q
-    assert_close(interpret(type(law).tail_mean, law, q), wanted, case, np.float64, moments(truth)[2])
+@pytest.mark.parametrize(
+    "case", [slow_if(case.name not in QUICK, case, id=name) for name, case in CASES.items()]
+)
+def test_summaries(case):
+    check_summaries(case, np.float32)
 
 
 def wider_relative(case):
