@@ -15,7 +15,7 @@ from jaxinv._core.pytree import cast, is_valid, marked
 from jaxinv._core.queries import inverse_at, log_prob_at, prob_from_log, support_of, tail_at
 from jaxinv._numerics.intake import as_real
 from jaxinv._numerics.long_point import LongPoint, longest_whole
-from jaxinv._numerics.precision import kernel, result_dtype, working_dtype
+from jaxinv._numerics.precision import kernel, nan_unless, result_dtype, working_dtype
 from jaxinv._numerics.sharding import batch_like, sharded
 
 if TYPE_CHECKING:
@@ -46,7 +46,7 @@ def density(law: Distribution, x: Array | LongPoint, log: bool) -> Array:
 
 def inverse(law: Distribution, level: Array, upper: bool, log: bool) -> Array:
     in_range, level = _checked_level(level, log)
-    return jnp.where(in_range, inverse_at(law, level, upper, log), jnp.nan)
+    return jnp.where(in_range, inverse_at(law, level, upper, log), nan_unless(in_range, level.dtype))
 
 
 def _integer_inverse(law: Distribution, level: Array, upper: bool, log: bool) -> Array:

@@ -39,7 +39,7 @@ def on_support(law: Distribution, log_prob: Callable[[Array], Array], x: Array) 
     low, high = support.ends()
     inside = (x >= low) & (x <= high) & jnp.isfinite(x)
     value = log_prob(support.harmless_outside(inside, x))
-    return jnp.where(inside, value, jnp.where(jnp.isnan(x), jnp.nan, -jnp.inf))
+    return jnp.where(inside, value, jnp.where(jnp.isnan(x), x, -jnp.inf))
 
 
 def tail_at(law: Distribution, x: Array, before: Side = False) -> Tail:
@@ -56,7 +56,7 @@ def between_ends(law: Distribution, tail: Callable[[Array], Tail], x: Array, mas
     support = support_of(law)
     low, high = support.ends()
     inside = ((x >= low) & (x > -jnp.inf) if mass_at_low else x > low) & (x < high)
-    edge = Tail(jnp.where(jnp.isnan(x), jnp.nan, 0).astype(x.dtype), x >= high)
+    edge = Tail(jnp.where(jnp.isnan(x), x, 0), x >= high)
     return Tail.where(inside, tail(support.harmless_outside(inside, x)), edge)
 
 

@@ -11,6 +11,7 @@ from jax.typing import ArrayLike
 from jaxinv._core.support import half_line
 from jaxinv._numerics.elementary import LOG_SQRT_2PI
 from jaxinv._numerics.fusion import opaque
+from jaxinv._numerics.precision import is_known
 from jaxinv.continuous.location_scale import LocationScale, Standard
 from jaxinv.extend import (
     POSITIVE,
@@ -63,7 +64,7 @@ class Normal(LocationScale):
     def _draw(self, uniforms: Uniforms, precision: np.dtype, dtype: np.dtype) -> Array:
         # The generator and the quantile are each one long chain, and two short loops overlap better than one.
         tail = uniforms.tail(precision)
-        return self._quantile(tail.stored() if tail.p.size >= 2**12 else tail)
+        return self._quantile(tail.stored() if is_known(tail.p.size) and tail.p.size >= 2**12 else tail)
 
 
 class LogNormal(Distribution):

@@ -14,7 +14,7 @@ from jaxinv._core.parameters import is_concrete
 from jaxinv._numerics.intake import NEEDS_X64
 from jaxinv._numerics.integers import default_int
 from jaxinv._numerics.long_point import longest_whole
-from jaxinv._numerics.precision import Values, kernel
+from jaxinv._numerics.precision import Values, kernel, nan_unless
 from jaxinv._numerics.user_function import UserFunction
 from jaxinv.custom.inputs import (
     Bounds,
@@ -204,4 +204,4 @@ def _masses(pmf: UserFunction, run: _Run) -> Array:
     """The masses again, with their derivatives, which may be NaN where a mass has underflowed."""
     live = run.usable & (run.masses > 0)
     masses = jnp.where(live, pmf(jnp.where(live, run.k, run.k[jnp.argmax(run.masses)])), 0)
-    return jnp.where(run.sound, masses, jnp.nan)
+    return masses * nan_unless(run.sound, masses.dtype)

@@ -21,7 +21,7 @@ from jaxinv._numerics.branching import when_all
 from jaxinv._numerics.intake import read
 from jaxinv._numerics.integers import default_int, saturate
 from jaxinv._numerics.pairs import two_sum
-from jaxinv._numerics.precision import is_known, kernel, result_dtype, working_dtype
+from jaxinv._numerics.precision import is_known, kernel, nan_unless, result_dtype, working_dtype
 from jaxinv._numerics.sharding import sharded
 from jaxinv._tables.blocks import draw_from_weights
 from jaxinv._tables.weights import Weights
@@ -231,10 +231,16 @@ def _choice(
         index = _places(key, p, size, shape, replace, wires.source)
         if items is None:
             return index
+        place = axis % items.ndim
+        chosen = items[(slice(None),) * place + (index,)]
         if jax.dtypes.issubdtype(items.dtype, jax.dtypes.prng_key):  # No key can stand for a bad draw.
-            return items[(slice(None),) * (axis % items.ndim) + (index,)]
-        bad = np.array(np.nan if jnp.issubdtype(items.dtype, jnp.inexact) else -1).astype(items.dtype).item()
-        return jnp.take(items, jnp.where(index < 0, size, index), axis, mode="fill", fill_value=bad)
+            return chosen
+        valid = lax.expand_dims(index >= 0, range(index.ndim, chosen.ndim - place))
+        return (
+            chosen * nan_unless(valid, np.float32)
+            if jnp.iscomplexobj(chosen)
+            else marked(chosen, valid, items.dtype)
+        )
 
     return sharded(choose, key, items, p, like=lambda: jnp.zeros(()), out_sharding=wires.out_sharding)
 

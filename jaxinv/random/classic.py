@@ -12,7 +12,7 @@ from jax import Array, lax
 from jax.typing import ArrayLike, DTypeLike
 
 from jaxinv._core.distribution import Distribution
-from jaxinv._core.parameters import POSITIVE, Relation, check, is_concrete, require
+from jaxinv._core.parameters import POSITIVE, Relation, check, is_concrete, require, to_host
 from jaxinv._core.pytree import cast, is_valid, marked
 from jaxinv._core.sampling import ShapeLike, draw, float_type, full_shape, requested
 from jaxinv._numerics.elementary import log, sqrt
@@ -41,7 +41,8 @@ class _Progress(NamedTuple):
     filled: Array
     rounds: Array
     rates: Array  # The sum of the rounds' acceptance rates.
-    fault: Array  # For each law, a proposal at which the target broke its bound, or NaN.
+    sound: Array  # For each law, whether the target has kept its bound,
+    fault: Array  # and if not, a proposal at which it broke it.
 
 
 @published
@@ -88,7 +89,7 @@ def rejection(
         proposal.batch_shape, np.shape(bound), getattr(target, "batch_shape", ())
     )
     source, out_sharding = Wires.of(**options)
-    draws, rate, fault, full = _rejection(
+    draws, rate, sound, fault, full = _rejection(
         typed_key(key),
         target,
         proposal,
@@ -101,9 +102,7 @@ def rejection(
     if is_concrete(fault):
         require(
             "rejection",
-            Relation(
-                np.isnan(np.asarray(fault)), "target must be in [0, bound · proposal.prob(x)]", {"x": fault}
-            ),
+            Relation(to_host(sound), "target must be in [0, bound · proposal.prob(x)]", {"x": fault}),
         )
         if not full:
             raise ValueError(
@@ -125,7 +124,7 @@ def _rejection(
     batch_shape: Shape,
     max_rounds: int,
     source: Source,
-) -> tuple[Array, Array, Array, Array]:
+) -> tuple[Array, ...]:
     target, proposal, bound = _without_gradient((target, proposal, bound))
     consume(key)  # Each round folds its number into the key, which does not spend it.
     precision = working_dtype(result_dtype(proposal))
@@ -144,24 +143,27 @@ def _rejection(
         # A bound that touches the target must survive the rounding of both logarithms.
         rounding = 16 * jnp.finfo(precision).eps * (1 + jnp.abs(jnp.where(jnp.isinf(ceiling), 0, ceiling)))
         broken = ~(log_ratio <= rounding) & (height != -jnp.inf)
-        seen = jnp.nanmax(jnp.where(broken, point, jnp.nan), sample_axes, keepdims=True, initial=-jnp.inf)
-        fault = jnp.where(broken.any(sample_axes, keepdims=True), seen, progress.fault)
+        seen = jnp.max(jnp.where(broken, point, -jnp.inf), sample_axes, keepdims=True, initial=-jnp.inf)
+        sound = progress.sound & ~broken.any(sample_axes, keepdims=True)
         accepted = source(test_key, shape, 8 * precision.itemsize).tail(precision).logcdf < log_ratio
         draws, filled = keep(progress, x, accepted)
         rates = progress.rates + accepted.mean(dtype=precision)
-        return _Progress(draws, filled, progress.rounds + 1, rates, fault)
+        return _Progress(draws, filled, progress.rounds + 1, rates, sound, jnp.maximum(progress.fault, seen))
 
     def unfinished(progress: _Progress) -> Array:
-        return (progress.rounds < max_rounds) & ~jnp.all(
-            progress.filled | ~jnp.isnan(progress.fault) | ~valid
-        )
+        return (progress.rounds < max_rounds) & ~jnp.all(progress.filled | ~progress.sound | ~valid)
 
     valid = POSITIVE.contains(bound) & is_valid(cast(proposal, precision))
     nothing = jnp.zeros(shape, proposal.dtype), jnp.zeros(shape, bool), jnp.zeros((), np.int32)
-    start = _Progress(*nothing, jnp.zeros((), precision), jnp.full(law_shape, jnp.nan, precision))
-    draws, filled, rounds, rates, fault = lax.while_loop(unfinished, one_round, start)
-    draws = marked(draws, filled & valid & jnp.isnan(fault), draws.dtype)
-    return draws, rates / rounds, fault.reshape(batch_shape), filled.all()
+    start = _Progress(
+        *nothing,
+        jnp.zeros((), precision),
+        jnp.ones(law_shape, bool),
+        jnp.full(law_shape, -jnp.inf, precision),
+    )
+    draws, filled, rounds, rates, sound, fault = lax.while_loop(unfinished, one_round, start)
+    draws = marked(draws, filled & valid & sound, draws.dtype)
+    return draws, rates / rounds, sound.reshape(batch_shape), fault.reshape(batch_shape), filled.all()
 
 
 def _keep_in_place(progress: _Progress, x: Array, accepted: Array) -> tuple[Array, Array]:
