@@ -25,15 +25,25 @@ class Mark:
     """What is known of a draw beside its operands: its value, its key's words and its law's leaves."""
 
     layout: Any = None
-    source: Source = iid
     refusal: str | None = None  # What kind of draw this is, and the way round it, if it cannot be replayed.
     mapped: tuple[tuple[bool, ...], ...] = ()  # For each `vmap`, innermost first, the operands that it maps.
 
 
 def mark_draw(x: Array, law: Any, key: Array, source: Source) -> Array:
     """`x`, which `source` and `key` drew from `law`."""
+    if not _is_independent(source, x.shape):
+        return mark_refused(x, law, "draws whose source is not independent; leave `source` out")
     leaves, layout = jax.tree.flatten(law)
-    return mark_p.bind(x, jax.random.key_data(typed_key(key)), *leaves, mark=Mark(layout, source))
+    return mark_p.bind(x, jax.random.key_data(typed_key(key)), *leaves, mark=Mark(layout))
+
+
+def _is_independent(source: Source, shape: tuple[int, ...]) -> bool:
+    """Whether a source is `iid` in some width, as `deep` and the high modes are."""
+
+    def program(source: Source) -> str:
+        return str(jax.make_jaxpr(lambda: source(jax.random.key(0), shape, 64))())
+
+    return source is iid or program(source) == program(iid)
 
 
 def mark_refused(x: Array, parameters: Any, refusal: str) -> Array:

@@ -30,7 +30,7 @@ _WIDEST_SPREAD = 2**20
 
 
 class Moves(NamedTuple):
-    """Each field has the moves on its first axis, and then the draw's shape."""
+    """Each field has the draw's shape, and an axis of moves."""
 
     to: Array
     flow: Array  # Only its derivative has a meaning. That is 0 for a move that cannot be made.
@@ -38,14 +38,15 @@ class Moves(NamedTuple):
 
 @kernel("mark")
 def moves_of(mark: Mark, x: Array, operands: Sequence[Array]) -> Moves:
-    """The moves of a marked draw."""
+    """The moves of a marked draw, on the last axis, so that a draw's two fall in one stratum."""
 
     def unmapped(x: Array, words: Array, *leaves: Array) -> Moves:
-        return _moves(jax.tree.unflatten(mark.layout, leaves), x, words)
+        moves = _moves(jax.tree.unflatten(mark.layout, leaves), x, words)
+        return Moves(*(jnp.moveaxis(field, 0, -1) for field in moves))
 
     function = unmapped
     for mapped in mark.mapped:
-        function = jax.vmap(function, tuple(0 if flag else None for flag in mapped), out_axes=1)
+        function = jax.vmap(function, tuple(0 if flag else None for flag in mapped))
     return function(lax.stop_gradient(x), *operands)
 
 

@@ -13,7 +13,6 @@ from jax.interpreters import ad, batching, mlir
 
 from jaxinv._core.marks import Mark
 from jaxinv.estimators.program import Site, Visitor
-from jaxinv.random._draw import is_independent
 
 
 def is_inexact(x: Any) -> bool:
@@ -43,8 +42,6 @@ def moving_sites(run: Callable[[Visitor, Any], Any], inputs: Any) -> set[int]:
 def _refusal(mark: Mark) -> str | None:
     if mark.refusal is not None:
         return mark.refusal
-    if not is_independent(mark.source):
-        return "draws whose source is not independent; leave `source` out, or use `sources.deep`"
     if not all(has_own_key for _, has_own_key, *_ in mark.mapped):
         return "draws that share one key under `vmap`; map over split keys, or put the `vmap` outside"
     return None

@@ -144,7 +144,7 @@ def _probe(words: Array, like: dict[int, Array]) -> dict[int, Array]:
 
 
 class _Change(NamedTuple):
-    """A move as its site sees it. The place is out of range if the move is another site's."""
+    """A move as its site sees it: a place among all the site's draws, out of range if it is another's."""
 
     place: Array
     to: Array
@@ -153,7 +153,7 @@ class _Change(NamedTuple):
 def _changes(targets: dict[int, Array], places: Array) -> dict[int, _Change]:
     changes = {}
     for number, to in sorted(targets.items()):
-        changes[number] = _Change(places, to[jnp.clip(places, 0, to.size - 1)])
+        changes[number] = _Change(places // MOVES, to[jnp.clip(places, 0, to.size - 1)])
         places -= to.size
     return changes
 
@@ -166,7 +166,7 @@ def _replay(run: Callable[[Visitor], list[Array]], changes: dict[int, _Change]) 
             if site.number not in changes:
                 return x, None
             place, to = changes[site.number]
-            is_now = place // (MOVES * x.size) == site.step
+            is_now = place // x.size == site.step
             is_here = flat_index(x.shape)[1].astype(np.int32) == place % x.size
             return jnp.where(is_now & is_here, to, x), None
 

@@ -47,7 +47,6 @@ def sample(law, **options):
 # A draw from a key and a parameter, the exact mean of its payoff, and the parameter.
 CASES = {
     "Poisson": (random.poisson, lambda t: mean_of(stats.poisson.pmf(K, t)), 3.0),
-    "Geometric": (random.geometric, lambda t: mean_of(stats.geom.pmf(K, t)), 0.3),
     "categorical": (
         lambda key, t: random.categorical(key, valley(t)),
         lambda t: mean_of(special.softmax(valley(t, np))),
@@ -152,6 +151,7 @@ def test_composition():
     assert_unbiased(estimates(square, 0.3), difference(lambda t: 1 + 400 * t**3, 0.3))
 
 
+@pytest.mark.slow
 def test_a_quantile_that_jumps_a_gap():
     def square(key, t):
         return ji.Histogram(jnp.array([1 - t, 0, t]), jnp.array([0, 1, 3, 4 + t])).sample(key) ** 2

@@ -63,6 +63,15 @@ def test_a_biased_derivative_is_refused(name):
         jax.eval_shape(jax.grad(ji.unbiased(f), 1), KEY, 0.3)
 
 
+def test_independent_draws_of_any_width_are_allowed():
+    def f(key, p):
+        first, second = jax.random.split(key)
+        deep = ji.Bernoulli(p).sample(first, 2, dtype=float, source=sources.deep)
+        return deep.sum() + random.bernoulli(second, p, mode="high").astype(float)
+
+    assert jax.eval_shape(jax.grad(ji.unbiased(f), 1), KEY, 0.3).shape == ()
+
+
 def test_a_draw_whose_law_stays_still_is_allowed_anywhere():
     def f(key, p):
         first, second, third = jax.random.split(key, 3)
