@@ -25,6 +25,11 @@ def interpret(function, *args):
     return jax.tree.unflatten(jax.tree.structure(shapes), results)
 
 
+def compiled(function, *args):
+    """Compile with no optimisation: cheaper than `interpret` for arrays of a shape that no other test has."""
+    return jax.jit(function).lower(*args).compile({"xla_backend_optimization_level": 0})(*args)
+
+
 def _run(closed, inputs):
     jaxpr = closed.jaxpr
     values = dict(zip([*jaxpr.constvars, *jaxpr.invars], [*closed.consts, *inputs], strict=True))

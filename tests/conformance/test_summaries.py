@@ -16,22 +16,16 @@ import pytest
 import jaxinv as ji
 from jaxinv._core.queries import support_of
 from tests.conformance.case import all_cases
-from tests.conformance.probing import QUICK_COMPILE
-from tests.interpreter import interpret
+from tests.interpreter import compiled, interpret
 from tests.marks import slow_if
 
 CASES = {case.name: case for case in all_cases()}
-QUICK = ()
 SIZE = 15_000  # One shape for every law, so that they share their compiled primitives.
 LEVELS = np.concatenate([np.geomspace(1e-100, 1e-3, 280), np.geomspace(2e-3, 0.5, 60)])
 ROUND_POINTS = (
     np.arange(-100, 201) / 20
 )  # Every case has its kinks, and its atoms beside a density, on these.
 GAUSS, GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(14)
-
-
-def compiled(function, *args):
-    return jax.jit(function).lower(*args).compile(QUICK_COMPILE)(*args)
 
 
 def at(law, method, x):
@@ -96,24 +90,33 @@ def moments(truth):
     return mean, variance, np.sqrt(variance) if np.isfinite(variance) else 0
 
 
-def check_summaries(case, dtype):
+def is_smooth_family(case):
+    """These share the shapes of their nodes, so they are cheaper to interpret than to compile."""
+    return getattr(case.build, "__module__", "").startswith("jaxinv.continuous")
+
+
+def is_quick(case):
+    return is_smooth_family(case) and not case.slow
+
+
+# `make test` takes the quick laws in float32, and `make test-slow` the others, in the stricter float64.
+@pytest.mark.parametrize(
+    ("case", "dtype"),
+    [slow_if(not is_quick(c), c, "float32" if is_quick(c) else "float64", id=c.name) for c in CASES.values()],
+    indirect=["dtype"],
+)
+def test_summaries(case, dtype):
     law, truth, q = build(case, dtype), oracle(case.name), LEVELS[-7]
     assert truth.mass.sum() == pytest.approx(1, abs=1e-10 + 10 * case.tolerance)
     mean, variance, unit = moments(truth)
-    got = compiled(lambda law: (jnp.asarray(law.mean), law.variance, law.entropy(), law.tail_mean(q)), law)
+    run = interpret if is_smooth_family(case) else compiled
+    got = run(lambda law: (jnp.asarray(law.mean), law.variance, law.entropy(), law.tail_mean(q)), law)
     assert_close(got[0], mean, case, dtype, unit)
     assert_close(got[1], variance, case, dtype)
     assert_close(got[2], truth.mean(-truth.log_prob), case, dtype, unit=1)
     # A tail mean takes no closed form, so it holds every law's quadrature to the same oracle.
     edge = at(build(case, np.float64), type(law).isf, np.array(q))
     assert_close(got[3], edge + truth.mean(np.maximum(truth.x - edge, 0)) / q, case, dtype, unit)
-
-
-@pytest.mark.parametrize(
-    "case", [slow_if(case.name not in QUICK, case, id=name) for name, case in CASES.items()]
-)
-def test_summaries(case):
-    check_summaries(case, np.float32)
 
 
 def wider_relative(case):
@@ -131,6 +134,7 @@ def has_closed_divergence(case):
     return getattr(case.build, "_divergence", ji.Distribution._divergence) is not ji.Distribution._divergence
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", [*filter(has_closed_divergence, CASES.values())], ids=lambda case: case.name)
 def test_closed_divergence(case, x64):
     law, other, truth = build(case, np.float64), wider_relative(case), oracle(case.name)
