@@ -11,7 +11,9 @@ from jaxinv._numerics.branching import when_all
 from jaxinv._numerics.fusion import stored
 from jaxinv._numerics.precision import by_precision
 
-_NEWTON_ROUNDS = 24
+# What a round tries: a step of Newton's method, or failing that a halving of the bracket.
+_NEWTON_OR_BY_VALUE, _NEWTON_OR_BY_RANK, _BY_RANK = range(3)
+_EARLY_PLANS = [_NEWTON_OR_BY_VALUE, _NEWTON_OR_BY_VALUE, _NEWTON_OR_BY_RANK] * 8
 
 
 class Probe(NamedTuple):
@@ -39,7 +41,7 @@ def smallest_root(probe: Callable[[Array], Probe], low: Array, high: Array, whol
     jumps and flat stretches cannot defeat the search. Rounds are skipped once every element is done.
     """
 
-    def advance(search: _Search, index: Array) -> _Search:
+    def advance(search: _Search, plan: Array) -> _Search:
         x = search.x
         gap, slope, noise = probe(x)
         short, reached = jnp.where(gap >= 0, search.short, x), jnp.where(gap >= 0, x, search.reached)
@@ -49,9 +51,9 @@ def smallest_root(probe: Callable[[Array], Probe], low: Array, high: Array, whol
         settled = (jnp.abs(gap) <= noise) & jnp.isfinite(step)
         # A step too short to leave x goes to the next float, which closes the bracket.
         moved = jnp.where(newton == x, _from_rank(_rank(x) + jnp.where(gap >= 0, -1, 1)), newton)
-        early = index < _NEWTON_ROUNDS
+        early = plan != _BY_RANK
         converging = early & (moved > short) & (moved < reached) & (jnp.abs(step) <= search.last_step / 2)
-        middle = _middle(short, reached, whole, by_value=early & (index % 3 != 2))
+        middle = _middle(short, reached, whole, by_value=plan == _NEWTON_OR_BY_VALUE)
         following = stored(jnp.where(converging, moved, middle))
         closed = ~((middle > short) & (middle < reached))
         answer = jnp.where(settled, jnp.clip(newton, jnp.maximum(short, low), reached), reached)
@@ -60,14 +62,15 @@ def smallest_root(probe: Callable[[Array], Probe], low: Array, high: Array, whol
             short, reached, following, 1.5 * jnp.abs(following - x), search.done | settled | closed
         )
 
-    def one_round(search: _Search, index: Array) -> tuple[_Search, None]:
-        return when_all(search.done, lambda search, _: search, advance, search, index), None
+    def one_round(search: _Search, plan: Array) -> tuple[_Search, None]:
+        return when_all(search.done, lambda search, _: search, advance, search, plan), None
 
     short = _from_rank(_rank(low) - 1)
     short = jnp.where(low == -jnp.inf, low, jnp.floor(short) if whole else short)
     start = _middle(short, high, whole, by_value=jnp.asarray(True))
     search = _Search(short, high, start, jnp.full_like(low, jnp.inf), ~(low < high))
-    return lax.scan(one_round, search, jnp.arange(_NEWTON_ROUNDS + 8 * low.dtype.itemsize + 1))[0].reached
+    plans = np.array(_EARLY_PLANS + [_BY_RANK] * (8 * low.dtype.itemsize + 1), np.int32)
+    return lax.scan(one_round, search, jnp.asarray(plans))[0].reached
 
 
 def _middle(short: Array, reached: Array, whole: bool, by_value: Array) -> Array:

@@ -12,7 +12,7 @@ from jaxinv._core.distribution import Distribution
 from jaxinv._core.long_integers import exact_log_prob, exact_tail
 from jaxinv._core.nodes import Region, nodes_of
 from jaxinv._core.queries import log_prob_at, support_of, tail_at
-from jaxinv._numerics.elementary import log
+from jaxinv._numerics.elementary import binade, divide, exp, log
 from jaxinv._numerics.expectation import Nodes, last_into_runs
 from jaxinv._numerics.fusion import stored
 from jaxinv._numerics.long_point import LongPoint
@@ -34,8 +34,7 @@ class Components(NamedTuple):
     @classmethod
     def of(cls, weights: Array, laws: Distribution | tuple[Distribution, ...]) -> "Components":
         # A power of two keeps the sum in range without rounding the weights.
-        exponent = jnp.frexp(lax.stop_gradient(weights).max(-1, keepdims=True))[1]
-        weights = weights * jnp.ldexp(jnp.ones((), weights.dtype), -jnp.clip(exponent, -100, 100))
+        weights = divide(weights, binade(jnp.clip(lax.stop_gradient(weights).max(-1, keepdims=True), 1e-30, 1e30)))
         shares = stored(weights / weights.sum(-1, keepdims=True))
         if isinstance(laws, tuple):
             return cls(laws, list(jnp.unstack(shares, axis=-1)), batched=False)
@@ -125,4 +124,4 @@ class Components(NamedTuple):
 def bounded_exp(x: Array) -> Array:
     """`exp(x)` kept finite, so that a factor of 0 wins."""
     limit = by_precision(x, 87.0, 708.0)
-    return jnp.exp(jnp.where(x > limit, limit, x))
+    return exp(jnp.where(x > limit, limit, x))

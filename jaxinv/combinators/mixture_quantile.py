@@ -5,6 +5,9 @@ is never summed as it stands. It is split into each component's smaller tail, wi
 the whole weights of the components that `x` has passed, less the level.
 """
 
+import functools
+from typing import Any
+
 import jax
 import jax.numpy as jnp
 from jax import Array, lax
@@ -12,9 +15,10 @@ from jax import Array, lax
 from jaxinv._core.distribution import Distribution
 from jaxinv._core.queries import quantile_at, support_of
 from jaxinv._numerics.bracketing import Probe, smallest_root
-from jaxinv._numerics.derivatives import implicit_root
-from jaxinv._numerics.elementary import log
+from jaxinv._numerics.derivatives import moving_leaves, push_forward
+from jaxinv._numerics.elementary import exp, log
 from jaxinv._numerics.fusion import stored
+from jaxinv._numerics.precision import standard_promotion
 from jaxinv._numerics.tail import Tail
 from jaxinv.combinators.components import Components, bounded_exp
 
@@ -24,7 +28,27 @@ Laws = Distribution | tuple[Distribution, ...]
 def mixture_quantile(weights: Array, laws: Laws, level: Tail, whole: bool) -> Array:
     """`level` has the shape of the result. If `whole`, the quantile is known to be an integer."""
     x = _solve(*lax.stop_gradient((weights, laws, level)), whole)
-    return implicit_root(x, _residual, weights, laws, level)
+    return _moving(x, (weights, laws, level))
+
+
+@jax.custom_jvp
+def _moving(x: Array, inputs: tuple[Array, Laws, Tail]) -> Array:
+    """`implicit_root`, with the density for the slope in `x`: one pass less through every component's tail."""
+    return x
+
+
+@functools.partial(_moving.defjvp, symbolic_zeros=True)
+@standard_promotion()
+def _moving_jvp(primals: Any, tangents: Any) -> tuple[Array, Array]:
+    x, inputs = _moving(*primals), primals[1]
+    parts = Components.of(*inputs[:2])
+    inside = (~tail.vanishes for tail in parts.tails(x))
+    densities = zip(inside, parts.log_probs(x, atoms=False))
+    log_density = parts.log_total([jnp.where(counts, density, -jnp.inf) for counts, density in densities])
+    pinned = (_landmarks(parts, lax.stop_gradient(x))[0] > -jnp.inf) | ~jnp.isfinite(log_density)
+    unit = stored(jnp.where(pinned, 0, log_density))
+    residual = functools.partial(_residual, x, unit, pinned)
+    return x, -push_forward(residual, inputs, moving_leaves(tangents[1]))[1]
 
 
 def _solve(weights: Array, laws: Laws, level: Tail, whole: bool) -> Array:
@@ -58,7 +82,7 @@ def _probe(parts: Components, x: Array, level: Tail) -> Probe:
     unit = jnp.maximum(parts.largest(logs), log_surplus)
     unit = stored(jnp.where(unit > -jnp.inf, unit, 0))
     masses, densities = parts.scaled(logs, unit), parts.scaled(parts.log_probs(x, atoms=False), unit)
-    surplus = jnp.exp(log_surplus - unit)
+    surplus = exp(log_surplus - unit)
 
     def total(terms: list[Array], upper: bool) -> Array:
         return parts.total(jnp.where(tail.upper == upper, term, 0) for tail, term in zip(tails, terms))
@@ -75,15 +99,11 @@ def _probe(parts: Components, x: Array, level: Tail) -> Probe:
     return Probe(gap, slope, 16 * eps * (1 + jnp.abs(unit)))
 
 
-def _residual(x: Array, weights: Array, laws: Laws, level: Tail) -> Array:
+def _residual(x: Array, unit: Array, pinned: Array, weights: Array, laws: Laws, level: Tail) -> Array:
     """`F(x) - u` in units of the density, so that its derivatives neither underflow nor overflow."""
     parts = Components.of(weights, laws)
     tails = parts.tails(x)
-    densities = zip(tails, parts.log_probs(x, atoms=False))
-    unit = lax.stop_gradient(parts.log_total([jnp.where(t.vanishes, -jnp.inf, f) for t, f in densities]))
     atom, end = _landmarks(parts, lax.stop_gradient(x))
-    pinned = (atom > -jnp.inf) | ~jnp.isfinite(unit)
-    unit = stored(jnp.where(pinned, 0, unit))
     masses = parts.scaled((tail.log_p for tail in tails), unit)
     surplus = bounded_exp(level.log_p - unit) - _passed(parts, tails, level) * bounded_exp(-unit)
     gap = level.sign * surplus - parts.total(tail.sign * mass for tail, mass in zip(tails, masses))
