@@ -34,7 +34,9 @@ class Components(NamedTuple):
     @classmethod
     def of(cls, weights: Array, laws: Distribution | tuple[Distribution, ...]) -> "Components":
         # A power of two keeps the sum in range without rounding the weights.
-        weights = divide(weights, binade(jnp.clip(lax.stop_gradient(weights).max(-1, keepdims=True), 1e-30, 1e30)))
+        weights = divide(
+            weights, binade(jnp.clip(lax.stop_gradient(weights).max(-1, keepdims=True), 1e-30, 1e30))
+        )
         shares = stored(weights / weights.sum(-1, keepdims=True))
         if isinstance(laws, tuple):
             return cls(laws, list(jnp.unstack(shares, axis=-1)), batched=False)

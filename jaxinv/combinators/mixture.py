@@ -24,11 +24,11 @@ from jaxinv._core.tabulation import Tabulation, grid_for, table_of, table_quanti
 from jaxinv._numerics.expectation import Nodes
 from jaxinv._numerics.fusion import stored
 from jaxinv._numerics.long_point import LongPoint
-from jaxinv._numerics.precision import kernel
+from jaxinv._numerics.precision import is_known, kernel
 from jaxinv._numerics.tail import Side, Tail
 from jaxinv.combinators.base import Combinator, checked_law
 from jaxinv.combinators.components import Components
-from jaxinv.combinators.mixture_quantile import mixture_quantile
+from jaxinv.combinators.mixture_quantile import BLOCK, mixture_quantile
 from jaxinv.extend import divide
 from jaxinv.sources.uniforms import Shape
 
@@ -154,7 +154,9 @@ class Mixture(Combinator):
     def _tabulation(self) -> Tabulation:
         count = np.shape(self.weights)[-1] - 1
         return Tabulation(
-            self._quantile, valley_count=count * (count <= _MOST_VALLEYS), valleys=self._valleys
+            partial(self._quantile, for_table=True),
+            valley_count=count * (count <= _MOST_VALLEYS),
+            valleys=self._valleys,
         )
 
     def _medians(self) -> list[Array]:
@@ -171,10 +173,11 @@ class Mixture(Combinator):
         shares = jnp.moveaxis(by_median[1], -1, 0)
         return Tail.of_both(lax.cumsum(shares)[:-1], lax.cumsum(shares, reverse=True)[1:])
 
-    def _quantile(self, tail: Tail) -> Array:
+    def _quantile(self, tail: Tail, for_table: bool = False) -> Array:
         shape = jnp.broadcast_shapes(tail.p.shape, self.batch_shape)
-        level = jax.tree.map(lambda field: jnp.broadcast_to(field, shape), tail)
-        return mixture_quantile(self.weights, self.components, level, support_of(self).is_whole)
+        level = jax.tree.map(lambda field: jnp.broadcast_to(field, shape), tail.stored())
+        in_blocks = for_table and not self.batch_shape and is_known(*shape) and level.p.size > BLOCK
+        return mixture_quantile(self.weights, self.components, level, support_of(self).is_whole, in_blocks)
 
     def _mean(self) -> ArrayLike:
         parts = self._parts

@@ -6,6 +6,7 @@ the whole weights of the components that `x` has passed, less the level.
 """
 
 import functools
+from collections.abc import Callable
 from typing import Any
 
 import jax
@@ -18,22 +19,38 @@ from jaxinv._numerics.bracketing import Probe, smallest_root
 from jaxinv._numerics.derivatives import moving_leaves, push_forward
 from jaxinv._numerics.elementary import exp, log
 from jaxinv._numerics.fusion import stored
-from jaxinv._numerics.precision import standard_promotion
+from jaxinv._numerics.precision import kernel, standard_promotion
 from jaxinv._numerics.tail import Tail
 from jaxinv.combinators.components import Components, bounded_exp
 
+BLOCK = 2048
 Laws = Distribution | tuple[Distribution, ...]
 
 
-def mixture_quantile(weights: Array, laws: Laws, level: Tail, whole: bool) -> Array:
-    """`level` has the shape of the result. If `whole`, the quantile is known to be an integer."""
-    x = _solve(*lax.stop_gradient((weights, laws, level)), whole)
+def mixture_quantile(weights: Array, laws: Laws, level: Tail, whole: bool, in_blocks: bool) -> Array:
+    """`level` has the shape of the result. If `whole`, the quantile is known to be an integer.
+
+    `in_blocks` is for many levels of an unbatched mixture.
+    """
+    solve = functools.partial(_solve, *lax.stop_gradient((weights, laws)), whole=whole)
+    fixed = lax.stop_gradient(level._replace(known_log=level.log_p))
+    if in_blocks:
+        x = lax.platform_dependent(fixed, cpu=functools.partial(_by_blocks, solve), default=solve)
+    else:
+        x = solve(fixed)
     return _moving(x, (weights, laws, level))
+
+
+def _by_blocks(solve: Callable[[Tail], Array], level: Tail) -> Array:
+    """A block stays in cache and stops early. And XLA compiles it once, for a table and for its fallback."""
+    size = level.p.size
+    blocks = jax.tree.map(lambda x: jnp.pad(x.ravel(), (0, -size % BLOCK), "edge").reshape(-1, BLOCK), level)
+    return lax.map(solve, blocks).ravel()[:size].reshape(level.p.shape)
 
 
 @jax.custom_jvp
 def _moving(x: Array, inputs: tuple[Array, Laws, Tail]) -> Array:
-    """`implicit_root`, with the density for the slope in `x`: one pass less through every component's tail."""
+    """As `implicit_root`, but the slope in `x` is the density, which saves a pass through every tail."""
     return x
 
 
@@ -42,15 +59,14 @@ def _moving(x: Array, inputs: tuple[Array, Laws, Tail]) -> Array:
 def _moving_jvp(primals: Any, tangents: Any) -> tuple[Array, Array]:
     x, inputs = _moving(*primals), primals[1]
     parts = Components.of(*inputs[:2])
-    inside = (~tail.vanishes for tail in parts.tails(x))
-    densities = zip(inside, parts.log_probs(x, atoms=False))
-    log_density = parts.log_total([jnp.where(counts, density, -jnp.inf) for counts, density in densities])
+    densities = zip(parts.tails(x), parts.log_probs(x, atoms=False))
+    log_density = parts.log_total([jnp.where(tail.vanishes, -jnp.inf, each) for tail, each in densities])
     pinned = (_landmarks(parts, lax.stop_gradient(x))[0] > -jnp.inf) | ~jnp.isfinite(log_density)
-    unit = stored(jnp.where(pinned, 0, log_density))
-    residual = functools.partial(_residual, x, unit, pinned)
+    residual = functools.partial(_residual, x, stored(jnp.where(pinned, 0, log_density)), pinned)
     return x, -push_forward(residual, inputs, moving_leaves(tangents[1]))[1]
 
 
+@kernel("whole")
 def _solve(weights: Array, laws: Laws, level: Tail, whole: bool) -> Array:
     """The quantile lies between the smallest and the largest of the components' own."""
     parts = Components.of(weights, laws)
@@ -100,7 +116,7 @@ def _probe(parts: Components, x: Array, level: Tail) -> Probe:
 
 
 def _residual(x: Array, unit: Array, pinned: Array, weights: Array, laws: Laws, level: Tail) -> Array:
-    """`F(x) - u` in units of the density, so that its derivatives neither underflow nor overflow."""
+    """`F(x) - u` over the density `exp(unit)`, or where `pinned` the distance from what holds `x`."""
     parts = Components.of(weights, laws)
     tails = parts.tails(x)
     atom, end = _landmarks(parts, lax.stop_gradient(x))

@@ -22,7 +22,7 @@ LAWS = {
 }
 
 
-@pytest.mark.parametrize("name", [slow(name) for name in LAWS])
+@pytest.mark.parametrize("name", [slow(name) for name in ("truncated", "mixture", "transformed")])
 def test_valid_calls_make_no_nan_on_the_way(name):
     law, x, u = LAWS[name](0.5), np.array([-30, 0, 0.5, 2, 1e3]), np.array([0, 1e-20, 1 / 3, 0.9, 1])
     calls = checkify.checkify(

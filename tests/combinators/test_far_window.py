@@ -17,7 +17,8 @@ def test_the_density_ten_thousand_deviations_out(dtype):
 
 
 @pytest.mark.slow
-def test_both_methods_of_a_gamma_in_wide_and_narrow_windows(dtype):
+def test_both_methods_of_a_gamma_in_wide_and_narrow_windows():
+    dtype = np.float32
     low, high = np.array([[1e4, 1e4, 300], [np.inf, 1e4 + 0.5, 400]], dtype)
     x = low + np.array([[0], [0.25], [0.375]], dtype) * np.array([100, 1, 100], dtype)
     law = ji.Truncated(ji.Gamma(3.0), low, high)

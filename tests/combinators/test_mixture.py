@@ -1,4 +1,5 @@
 import jax
+import mpmath
 import numpy as np
 import pytest
 from scipy import stats
@@ -111,3 +112,13 @@ def test_many_quantiles_at_once(locs, scales):
 def test_bad_input_is_refused(weights, components, error, message):
     with pytest.raises(error, match=message):
         ji.Mixture(weights, components)
+
+
+@pytest.mark.slow
+def test_the_second_derivative_of_a_quantile(x64):
+    def exact(t):
+        return mpmath.findroot(lambda x: (t * mpmath.ncdf(x) + mpmath.ncdf(x, t, t)) / (1 + t) - 0.3, 0)
+
+    curvature = jax.hessian(lambda t: ji.Mixture([t, 1], [ji.Normal(), ji.Normal(t, t)]).icdf(0.3))
+    with mpmath.workdps(40):
+        np.testing.assert_allclose(jax.jit(curvature)(1.5), float(mpmath.diff(exact, 1.5, 2)), 1e-11)
