@@ -28,7 +28,7 @@ KERNELS = {
     "varied gamma": (random.gamma, [VARIED], (4, 4)),
     "varied gamma's gradient": (gamma_gradient, [VARIED], (12, 7)),
     "varied beta": (random.beta, [VARIED, VARIED], (5, 5)),
-    "varied Poisson": (random.poisson, [VARIED], (4, 4)),
+    "varied Poisson": (random.poisson, [VARIED], (5, 5)),
     "shared gamma": (lambda key, a: random.gamma(key, a, (N,)), [SHARED], (19, 22)),
     "prebuilt Categorical": (
         lambda key, law: law.sample(key, N),

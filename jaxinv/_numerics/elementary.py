@@ -14,11 +14,11 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 from jax.custom_derivatives import SymbolicZero
-from jax.typing import ArrayLike, DTypeLike
+from jax.typing import ArrayLike
 
 from jaxinv._numerics.fusion import opaque
 from jaxinv._numerics.polynomials import polynomial
-from jaxinv._numerics.precision import by_precision, standard_promotion
+from jaxinv._numerics.precision import by_precision, nan_unless, standard_promotion
 
 LOG_2 = math.log(2)
 LOG_SQRT_2PI = math.log(2 * math.pi) / 2
@@ -80,12 +80,6 @@ def _divide_jvp(primals: tuple[Array, Array], tangents: tuple[Array, Array]) -> 
     return quotient, change if isinstance(dx, SymbolicZero) else opaque(dx / y) + change
 
 
-def or_nan(valid: Array, value: float, dtype: DTypeLike) -> Array:
-    """`value` where `valid`, else NaN. It selects bits, since `jax_debug_nans` would flag a constant NaN."""
-    bits = np.array([value, np.nan], dtype).view(f"int{8 * np.dtype(dtype).itemsize}")
-    return lax.bitcast_convert_type(jnp.where(valid, bits[0], bits[1]), dtype)
-
-
 def split_exponent(x: Array) -> tuple[Array, Array]:
     """Write `x` as `2^exponent (1 + fraction)` with `1 + fraction` in [√½, √2)."""
     integer, shift = by_precision(x, np.int32, np.int64), jnp.finfo(x.dtype).nmant
@@ -107,7 +101,7 @@ def _reduced_log1pmx(fraction: Array) -> Array:
 
 def _with_log_edges(x: Array, value: Array) -> Array:
     tiny = jnp.finfo(x.dtype).tiny
-    edge = jnp.where(x >= tiny, x, or_nan(x >= 0, -np.inf, x.dtype))
+    edge = jnp.where(x >= tiny, x, -jnp.inf * nan_unless(x >= 0, x.dtype))
     return jnp.where((x >= tiny) & (x < jnp.inf), value, edge)
 
 

@@ -72,7 +72,7 @@ class InverseGaussian(Distribution):
 
     def _tail(self, x: Array) -> Tail:
         x = jnp.minimum(x, jnp.finfo(x.dtype).max / 8 * lax.stop_gradient(self.mean))
-        log_tail, _, upper = _log_tail(divide(x, self.mean), _root(x, self.concentration))
+        log_tail, upper = _log_tail(divide(x, self.mean), _root(x, self.concentration))
         return Tail.of_log(log_tail, upper)
 
     def _quantile(self, tail: Tail) -> Array:
@@ -93,6 +93,8 @@ class InverseGaussian(Distribution):
 
 # Below, y = x / mean and shape = concentration / mean.
 
+_HEAVY = 0.35  # Below this shape the upper tail is far from normal.
+
 
 def _root(y: Array, shape: Array) -> Array:
     """`√(shape / y)`, which is also `√(concentration / x)`."""
@@ -100,8 +102,8 @@ def _root(y: Array, shape: Array) -> Array:
 
 
 @jax.jit
-def _log_tail(y: Array, root: Array) -> tuple[Array, Array, Array]:
-    """The logarithm of the smaller tail, its slope in `log y`, and its side.
+def _tail_ratio(y: Array, root: Array) -> Array:
+    """The smaller tail over `φ(u)`, negated if it is the upper one.
 
     With `u, v = (y ∓ 1) root` and Mills's ratio `M`, the CDF is `φ(u) (M(-u) + M(v))`. The survival
     function `φ(u) (M(u) - M(v))` cancels at small shapes, so it is taken as a divided difference.
@@ -115,35 +117,46 @@ def _log_tail(y: Array, root: Array) -> tuple[Array, Array, Array]:
     beneath = 2 * at_far + difference
     upper = ~below | (central & (above < beneath))
     ratio = jnp.maximum(jnp.where(upper, above, beneath), jnp.finfo(y.dtype).tiny)
-    return normal_log_density(near) + log(ratio), divide(jnp.where(upper, -root, root), ratio), upper
+    return jnp.where(upper, -ratio, ratio)
+
+
+def _log_tail(y: Array, root: Array, ratio: Array | None = None) -> tuple[Array, Array]:
+    """The logarithm of the smaller tail, and whether it is the upper one."""
+    ratio = _tail_ratio(y, root) if ratio is None else ratio
+    return normal_log_density(root * (y - 1)) + log(jnp.abs(ratio)), ratio < 0
 
 
 def _residual(offset: Array, y: Array, shape: Array, tail: Tail) -> Array:
     y *= exp(offset)
-    log_tail, _, upper = _log_tail(y, _root(y, shape))
+    log_tail, upper = _log_tail(y, _root(y, shape))
     return log_tail - tail.log_probability(upper)
 
 
 @jax.jit
 def _solve(shape: Array, tail: Tail) -> Array:
     tail, info = tail.stored(), jnp.finfo(shape.dtype)
-    y = _start(shape, tail)
+    y = _start(anew(shape), stored(_rough_score(shape, tail)), tail)
     for _ in range(by_precision(y, 1, 2)):
         y, shape = stored(jnp.clip(y, info.tiny, info.max / 8)), anew(shape)
-        y += y * expm1(jnp.clip(_step(y, shape, tail), -4, 4))
+        ratio, y, shape = stored(_tail_ratio(y, _root(y, shape))), anew(y), anew(shape)
+        y += y * expm1(jnp.clip(_step(y, shape, ratio, tail), -4, 4))
     return stored(jnp.clip(y, info.tiny, info.max / 8))
 
 
-def _start(shape: Array, tail: Tail) -> Array:
-    """Within a quarter of a step's scale. The tail is the normal one at `u`, times `1 ± M(v) / M(∓u)`."""
+def _rough_score(shape: Array, tail: Tail) -> Array:
+    """A first guess at `|u|`."""
     deep, root = tail.known_log is not None, sqrt(shape)
     # At a small shape the upper tail is 2 shape (φ(u) / u - Φ(-u)), or about 0.8 shape / expm1(u + u² / 2).
-    heavy = tail.upper & (shape < 0.35)
+    heavy = tail.upper & (shape < _HEAVY)
     exponent = softplus(log(0.8 * shape) - tail.log_p) if deep else log1p(0.8 * divide(shape, tail.p))
     heavy_score = divide(2 * exponent, 1 + jnp.sqrt(1 + 2 * exponent))
     normal_score = score_of_hazard(-tail.log_2p, deep) - jnp.where(tail.upper, 0.6 / (1 + root), 0)
-    score = jnp.where(heavy, heavy_score, normal_score)
+    return jnp.where(heavy, heavy_score, normal_score)
 
+
+def _start(shape: Array, score: Array, tail: Tail) -> Array:
+    """Within a quarter of a step's scale. The tail is the normal one at `u`, times `1 ± M(v) / M(∓u)`."""
+    deep, root = tail.known_log is not None, sqrt(shape)
     # With rough reciprocals of the two Mills ratios at that score, the factor is known well enough.
     near = 0.5 * (score + sqrt(score * score + jnp.where(tail.upper, 1.3, 3)))
     widening = jnp.where(tail.upper, 4, 3) * shape
@@ -151,8 +164,8 @@ def _start(shape: Array, tail: Tail) -> Array:
     factor = jnp.where(tail.upper, divide(widening, far + near), far + near) / far
     hazard = log(jnp.maximum(factor, jnp.finfo(factor.dtype).tiny)) - tail.log_2p
     u = tail.sign * score_of_hazard(jnp.maximum(hazard, -0.5), deep)
-    levy = divide(heavy_score, root) ** 2 / (1 + 0.2 * tail.p)
-    return jnp.where(heavy & (heavy_score < 0.8), levy, _from_score(u, root))
+    levy = divide(score, root) ** 2 / (1 + 0.2 * tail.p)
+    return jnp.where(tail.upper & (shape < _HEAVY) & (score < 0.8), levy, _from_score(u, root))
 
 
 def _from_score(u: Array, root_shape: Array) -> Array:
@@ -162,14 +175,15 @@ def _from_score(u: Array, root_shape: Array) -> Array:
     return jnp.where(u > 0, root, divide(1, root)) ** 2
 
 
-def _step(y: Array, shape: Array, tail: Tail) -> Array:
+def _step(y: Array, shape: Array, ratio: Array, tail: Tail) -> Array:
     """In `t = log y`, where the log density is `-t / 2 - shape cosh t`."""
-    log_tail, slope, upper = _log_tail(y, _root(y, shape))
-    gap = tail.log_probability(upper) - log_tail
-    newton, inner, outer = divide(gap, slope), divide(0.5 * shape, y), 0.5 * shape * y
+    root = _root(y, shape)
+    log_tail, upper = _log_tail(y, root, ratio)
+    gap, run = tail.log_probability(upper) - log_tail, divide(ratio, root)
+    newton, inner, outer = gap * run, divide(0.5 * shape, y), 0.5 * shape * y
     odd, even = (inner - outer) * newton, -(inner + outer) * newton * newton
     square = newton * newton
     drift = [odd - 0.5 * newton, even, odd * square / 2, even * square / 6, odd * square * square / 24]
     # At a huge shape the start is already the nearest float, and its gap says nothing.
-    step = householder_step(gap, newton, drift, -(inner + outer) * newton / slope)
+    step = householder_step(gap, newton, drift, -(inner + outer) * newton * run)
     return jnp.where(shape > by_precision(y, 1e10, 1e24), 0, step)

@@ -113,7 +113,7 @@ class Binomial(CountLaw):
 
         exact_mean = (mean, error + self._n_error * self.p)
         family = Family(exact_mean, mean * (1 - self.p), -1 / jnp.maximum(self.n, 1), misses, deviance)
-        return saddlepoint_position(family, tail, steps=3 if drawn else 7)
+        return saddlepoint_position(family, tail, steps=2 if drawn else 7)
 
     def _draw(self, uniforms: Uniforms, precision: np.dtype, dtype: np.dtype) -> Array:
         # Count the rarer outcome. Then a count too long for a float comes with a large variance.

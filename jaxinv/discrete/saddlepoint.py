@@ -49,7 +49,7 @@ def saddlepoint_position(family: Family, tail: Tail, steps: int) -> Position:
     """Invert the deviance by `steps` of Newton's method, and correct for `log(v / r)` to first order."""
     mean, mean_error = family.mean
     variance = jnp.maximum(family.variance, jnp.finfo(mean.dtype).tiny)
-    z, deviation = normal_quantile(tail), sqrt(variance)
+    z, deviation = stored(normal_quantile(tail)), sqrt(variance)
     skew = 1 + 2 * family.curvature * mean
     step = divide(z, deviation)
     strain = jnp.abs(step) * jnp.maximum(1, jnp.abs(skew))
@@ -67,8 +67,9 @@ def saddlepoint_position(family: Family, tail: Tail, steps: int) -> Position:
     lean = skew * z / 6
     spread = jnp.abs(lean) + sqrt(variance + lean * lean)
     start = confined(z * jnp.where(lean > 0, spread, divide(variance, spread)))
+    first = jnp.minimum(start, 0.9 * rooms[1])  # Beside the upper end the slope is steep, and steps crawl.
     (distance, slope), _ = lax.scan(
-        lambda state, _: (improve(state[0]), None), (start, start), length=steps, unroll=steps <= 3
+        lambda state, _: (improve(state[0]), None), (first, first), length=steps, unroll=steps <= 2
     )
     distance = jnp.where(strain < 1e-3, start, distance)
 

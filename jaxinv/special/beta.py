@@ -5,10 +5,10 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jax import Array, lax
 
-from jaxinv._numerics.elementary import divide, log_near_one, or_nan, swap
+from jaxinv._numerics.elementary import divide, log_near_one, swap
 from jaxinv._numerics.forward_mode import jacobian, with_partials
 from jaxinv._numerics.fusion import stored
-from jaxinv._numerics.precision import array_function, by_precision, kernel
+from jaxinv._numerics.precision import array_function, by_precision, kernel, nan_unless
 from jaxinv._numerics.tail import Tail
 from jaxinv.special.beta_expansions import (
     binomial_series,
@@ -92,7 +92,7 @@ def _probability(a: Array, b: Array, x: Array, upper: bool) -> Array:
     valid = (are_regular(a, b) | degenerate) & (x >= 0) & (x <= 1)
     x = jnp.where(degenerate & (x > 0) & (x < 1), a < b, x)
     tail = beta_tail(jnp.where(degenerate, 1, a), jnp.where(degenerate, 1, b), x, 1 - x)
-    return tail.probability(upper) * or_nan(valid, 1, x.dtype)  # A factor, so that it reaches gradients.
+    return tail.probability(upper) * nan_unless(valid, x.dtype)  # A factor, so that it reaches gradients.
 
 
 def are_regular(a: Array, b: Array) -> Array:

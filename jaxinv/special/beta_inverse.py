@@ -8,10 +8,10 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from jaxinv._numerics.derivatives import implicit_root
-from jaxinv._numerics.elementary import OUT_OF_RANGE, divide, exp, expm1, log, log1p, or_nan, sqrt, swap
+from jaxinv._numerics.elementary import OUT_OF_RANGE, divide, exp, expm1, log, log1p, sqrt, swap
 from jaxinv._numerics.fusion import anew, stored
 from jaxinv._numerics.polynomials import surface
-from jaxinv._numerics.precision import array_function, by_precision
+from jaxinv._numerics.precision import array_function, by_precision, nan_unless
 from jaxinv._numerics.root_steps import logit_step
 from jaxinv._numerics.tail import Tail, with_ends
 from jaxinv.special import _beta_coefficients as fits
@@ -75,7 +75,7 @@ def _inverse(a: Array, b: Array, y: Array, upper: bool) -> Array:
     x = with_ends(
         lambda tail: beta_logit(a, b, tail, for_log=False).proportion.x, Tail.of(y, upper), 0.0, 1.0
     )
-    return x * or_nan(valid, 1, x.dtype)
+    return x * nan_unless(valid, x.dtype)
 
 
 @partial(jax.jit, static_argnames="for_log")
@@ -106,7 +106,7 @@ def _solve(a: Array, b: Array, tail: Tail) -> Logit:
         logit, a, b = stored(jnp.clip(logit + change, -_FARTHEST, _FARTHEST)), anew(a), anew(b)
         change = _step(a, b, remainder, logit, tail, effort, order)
     change, logit = stored(change), anew(logit)
-    return Logit.of_sum(logit * or_nan(_is_solvable(a, b), 1, logit.dtype), change)
+    return Logit.of_sum(logit * nan_unless(_is_solvable(a, b), logit.dtype), change)
 
 
 def _is_solvable(a: Array, b: Array) -> Array:

@@ -19,13 +19,13 @@ from jaxinv._numerics.elementary import (
     log1p,
     log_minus_excess,
     log_near_one,
-    or_nan,
     swap,
     times_log,
 )
 from jaxinv._numerics.forward_mode import slope_in_first, with_partials
+from jaxinv._numerics.fusion import opaque
 from jaxinv._numerics.polynomials import divided_difference
-from jaxinv._numerics.precision import by_precision
+from jaxinv._numerics.precision import by_precision, nan_unless
 from jaxinv.special import _beta_coefficients as fits
 from jaxinv.special.proportion import Proportion
 
@@ -45,10 +45,15 @@ def log_remainder(a: Array, b: Array) -> Array:
     return stirling - 0.5 * log1p(small * divide(large, 1 + a + b))
 
 
-def log_base(a: Array, b: Array, x: Array, surplus: Array) -> tuple[Array, Array]:
-    """The logarithm of the first base, as its curved and linear parts. `surplus = x (1 + c) - (1 + a)`."""
+def _base(a: Array, b: Array, x: Array, surplus: Array) -> tuple[Array, Array]:
+    """The first base, and its excess over 1. `surplus = x (1 + c) - (1 + a)`."""
     reciprocal = divide(1, 1 + a)
-    base, excess = x * ((1 + a + b) * reciprocal), surplus * reciprocal
+    return x * ((1 + a + b) * reciprocal), surplus * reciprocal
+
+
+def log_base(a: Array, b: Array, x: Array, surplus: Array) -> tuple[Array, Array]:
+    """The logarithm of that base, as its curved and linear parts."""
+    base, excess = _base(a, b, x, surplus)
     return log_minus_excess(base, excess), excess
 
 
@@ -62,14 +67,17 @@ def within_reach(a: Array, b: Array, point: Proportion, reach: float) -> tuple[A
     beyond = (point.x < floor) | (point.y < floor)
     cut = point.logit - jnp.where(point.x < floor, -reach, reach)
     pure = jnp.where(point.x < floor, b, a) < 16 * float(jnp.finfo(x.dtype).eps) / floor
-    return x, y, jnp.where(beyond, cut, 0) * or_nan(pure | ~beyond, 1, cut.dtype)
+    return x, y, jnp.where(beyond, cut, 0) * nan_unless(pure | ~beyond, cut.dtype)
+
+
+def _surplus(a: Array, b: Array, x: Array, y: Array) -> Array:
+    return b * x - a * y - y
 
 
 def _log_powers(a: Array, b: Array, x: Array, y: Array, less: int) -> Array:
     """The logarithm of the right side above, with `less` taken off both exponents."""
-    deficit = a * y - b * x
-    curved_x, linear_x = log_base(a, b, x, -deficit - y)
-    curved_y, linear_y = log_base(b, a, y, deficit - x)
+    curved_x, linear_x = log_base(a, b, x, _surplus(a, b, x, y))
+    curved_y, linear_y = log_base(b, a, y, _surplus(b, a, y, x))
     # The linear parts, which are large, sum exactly: (1 + a) linear_x + (1 + b) linear_y = -1.
     linear = -1 - (1 + less) * (linear_x + linear_y)
     return times_log(a - less, curved_x) + times_log(b - less, curved_y) + linear + log_remainder(a, b)
@@ -89,12 +97,13 @@ def _log_density(a: Array, b: Array, x: Array, y: Array) -> Array:
 
 def _shape_score(a: Array, b: Array, x: Array, y: Array) -> Array:
     """`log x + ψ(a + b) - ψ(a)`: the logarithm of the first base, and a small term free of `x`."""
-    reciprocal = divide(1, 1 + a)
-    log_first = log_near_one(x * ((1 + a + b) * reciprocal), (b * x - a * y - y) * reciprocal)
+    log_first = log_near_one(*_base(a, b, x, _surplus(a, b, x, y)))
     constant = (
-        slope_in_first(log_remainder, a, b) + divide(divide(b, a + b), a) + divide(b, 1 + a + b) * reciprocal
+        slope_in_first(log_remainder, a, b)
+        + divide(divide(b, a + b), a)
+        + divide(divide(b, 1 + a + b), 1 + a)
     )
-    return jnp.where(x > 0, log_first, 0) + constant
+    return opaque(jnp.where(x > 0, log_first, 0) + constant)
 
 
 def _density_partials(moving: tuple[int, ...], a: Array, b: Array, x: Array, y: Array) -> list[Array]:

@@ -21,12 +21,11 @@ from jaxinv._numerics.elementary import (
     log,
     log_minus_excess,
     log_near_one,
-    or_nan,
     sqrt,
 )
 from jaxinv._numerics.forward_mode import in_step, jacobian, slope_in_first, with_partials
 from jaxinv._numerics.polynomials import polynomial, rational, surface
-from jaxinv._numerics.precision import array_function, by_precision
+from jaxinv._numerics.precision import array_function, by_precision, nan_unless
 from jaxinv._numerics.tail import Tail
 from jaxinv.special import _gamma_coefficients as fits
 from jaxinv.special.log_gamma import large_stirling_error, small_log_gamma_1p, split_shape
@@ -95,7 +94,7 @@ def gammaincc(a: Array, x: Array) -> Array:
 def _tail_with_edges(a: Array, x: Array) -> Tail:
     inside = (a > 0) & (a < jnp.inf) & (x > 0) & (x < jnp.inf)
     undefined = ~((a >= 0) & (x >= 0)) | (a == x)
-    edge = Tail(or_nan(~undefined, 0, x.dtype), x > a)
+    edge = Tail(0 * nan_unless(~undefined, x.dtype), x > a)
     return Tail.where(inside, gamma_tail(jnp.where(inside, a, 1), jnp.where(inside, x, 1)), edge)
 
 

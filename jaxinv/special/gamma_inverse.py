@@ -8,10 +8,10 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from jaxinv._numerics.derivatives import implicit_root
-from jaxinv._numerics.elementary import OUT_OF_RANGE, divide, exp, expm1, log, log1mexp, or_nan, sqrt
+from jaxinv._numerics.elementary import OUT_OF_RANGE, divide, exp, expm1, log, log1mexp, sqrt
 from jaxinv._numerics.fusion import anew, opaque, stored
 from jaxinv._numerics.polynomials import polynomial, surface
-from jaxinv._numerics.precision import array_function, by_precision
+from jaxinv._numerics.precision import array_function, by_precision, nan_unless
 from jaxinv._numerics.root_steps import householder_step
 from jaxinv._numerics.tail import Tail, with_ends
 from jaxinv.special import _gamma_coefficients as fits
@@ -68,7 +68,7 @@ def _quantile_with_edges(a: Array, y: Array, upper: bool) -> Array:
     valid = (regular & (y >= 0) & (y <= 1)) | ((a >= 0) & ((y == 0) | (y == 1)))
     tail = Tail.of(jnp.where(valid, y, 0.5), upper)
     x = with_ends(partial(gamma_quantile, jnp.where(regular, a, 1)), tail, 0.0, jnp.inf)
-    return x * or_nan(valid, 1, x.dtype)
+    return x * nan_unless(valid, x.dtype)
 
 
 def gamma_quantile(a: Array, tail: Tail) -> Array:

@@ -6,9 +6,9 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
-from jaxinv._numerics.elementary import LOG_2, LOG_SQRT_2PI, divide, log, or_nan, sqrt
+from jaxinv._numerics.elementary import LOG_2, LOG_SQRT_2PI, divide, log, sqrt
 from jaxinv._numerics.polynomials import divided_difference, polynomial, rational
-from jaxinv._numerics.precision import array_function, by_precision
+from jaxinv._numerics.precision import array_function, by_precision, nan_unless
 from jaxinv._numerics.tail import Tail, with_ends
 from jaxinv.special import _normal_coefficients as fits
 
@@ -32,7 +32,7 @@ def ndtri(p: Array) -> Array:
         Array(1.96, dtype=float32)
     """
     z = with_ends(normal_quantile, Tail.of(p, upper=False), -jnp.inf, jnp.inf)
-    return z * or_nan((p >= 0) & (p <= 1), 1, p.dtype)
+    return z * nan_unless((p >= 0) & (p <= 1), p.dtype)
 
 
 @array_function
@@ -52,7 +52,7 @@ def ndtri_exp(y: Array) -> Array:
         Array(-44.62, dtype=float32)
     """
     z = with_ends(normal_quantile, Tail.of_log(y, upper=False), -jnp.inf, jnp.inf)
-    return z * or_nan(y <= 0, 1, y.dtype)
+    return z * nan_unless(y <= 0, y.dtype)
 
 
 @jax.jit

@@ -23,14 +23,13 @@ from jaxinv._numerics.elementary import (
     log_minus_excess,
     log_near_one,
     logrel,
-    or_nan,
     scaled_exp,
     sqrt,
 )
 from jaxinv._numerics.forward_mode import jacobian, slope_in_first, with_partials
 from jaxinv._numerics.fusion import anew, opaque, stored
 from jaxinv._numerics.polynomials import polynomial
-from jaxinv._numerics.precision import array_function, by_precision
+from jaxinv._numerics.precision import array_function, by_precision, nan_unless
 from jaxinv._numerics.root_steps import logit_step
 from jaxinv._numerics.tail import Tail, with_ends
 from jaxinv.special import _beta_coefficients as fits
@@ -56,7 +55,7 @@ def stdtr(df: Array, t: Array) -> Array:
     """
     finite = jnp.abs(t) != jnp.inf
     cdf = student_tail(df, jnp.where(finite, t, 0)).cdf
-    return jnp.where(finite, cdf, (t > 0).astype(t.dtype)) * or_nan(df > 0, 1, t.dtype)
+    return jnp.where(finite, cdf, (t > 0).astype(t.dtype)) * nan_unless(df > 0, t.dtype)
 
 
 @array_function
@@ -77,7 +76,7 @@ def stdtrit(df: Array, p: Array) -> Array:
         Array(2.571, dtype=float32)
     """
     t = with_ends(partial(student_quantile, df), Tail.of(p, upper=False), -jnp.inf, jnp.inf)
-    return t * or_nan((df > 0) & (p >= 0) & (p <= 1), 1, t.dtype)
+    return t * nan_unless((df > 0) & (p >= 0) & (p <= 1), t.dtype)
 
 
 def _capped(df: Array) -> Array:
@@ -171,17 +170,18 @@ def _log_peak(df: Array) -> Array:
     return log(_full_series(df).peak)
 
 
-def _spread(df: Array, t: Array) -> tuple[Array, Array, Array]:
-    """Whether the power law has begun, `s = t² / df` short of that, and `log(1 + s)` everywhere."""
+def _spread(df: Array, t: Array) -> tuple[Array, Array, Array, Array]:
+    """Whether the power law has begun; `s = t² / df` and `log(1 + s) - s` short of that; and `log(1 + s)`."""
     beyond = jnp.abs(t) > _power_law_from(t) * sqrt(df)
     near = jnp.where(beyond, 0, t)
     square, distance = near * divide(1, df) * near, jnp.abs(t)
-    logarithm = log_near_one(jnp.where(beyond, distance, 1 + square), jnp.where(beyond, distance - 1, square))
-    return beyond, square, jnp.where(beyond, 2 * logarithm - log(df), logarithm)
+    base = jnp.where(beyond, distance, 1 + square), jnp.where(beyond, distance - 1, square)
+    logarithm = log_near_one(*base)
+    return beyond, square, log_minus_excess(*base), jnp.where(beyond, 2 * logarithm - log(df), logarithm)
 
 
 def _log_density_value(df: Array, t: Array) -> Array:
-    _, _, log_spread = _spread(df, t)
+    log_spread = _spread(df, t)[-1]
     # At a huge df the spread can underflow.
     return _log_peak(df) - 0.5 * jnp.where(
         log_spread < 1e-20, t * t * (1 + divide(1, df)), (df + 1) * log_spread
@@ -189,13 +189,13 @@ def _log_density_value(df: Array, t: Array) -> Array:
 
 
 def _log_density_partials(moving: tuple[int, ...], df: Array, t: Array) -> list[Array]:
-    (beyond, square, log_spread), reciprocal = _spread(df, t), divide(1, df)
+    (beyond, square, curved, log_spread), reciprocal = _spread(df, t), divide(1, df)
     inverse = divide(1, jnp.where(beyond, t, 1 + square))
     share = jnp.where(beyond, 1, square * inverse)
-    fall = jnp.where(beyond, 1 - log_spread, log_minus_excess(jnp.abs(inverse), -share))
+    fall = jnp.where(share > 0.5, share - log_spread, -square * share - curved)
     by_df = slope_in_first(_log_peak, df) + 0.5 * (fall + reciprocal * share)
     by_t = -jnp.where(beyond, df + 1, (1 + reciprocal) * t) * inverse
-    return [by_t if i else by_df for i in moving]
+    return [opaque(by_t if i else by_df) for i in moving]
 
 
 _log_density = with_partials(_log_density_value, _log_density_partials)
