@@ -1,8 +1,6 @@
 """JAX's contracts and the front door, for every sampler, called as its docstring's example calls it."""
 
-import doctest
 import inspect
-from types import SimpleNamespace
 
 import jax
 import jax.numpy as jnp
@@ -10,33 +8,20 @@ import numpy as np
 import pytest
 from jax.experimental import checkify
 
-import jaxinv
 from jaxinv import random, sources
 from tests.conformance.containers import CONTAINERS, with_a_mask, with_a_word
 from tests.interpreter import N
 from tests.marks import slow_if
+from tools.samplers import NAMES, SETTINGS, example_arguments
 
-NAMES = [name for name in random.__all__ if getattr(random, name) is not getattr(jax.random, name, None)]
 COMPILED = ("normal", "uniform", "truncated_normal", "randint", "categorical", "choice", "bernoulli")
-SETTINGS = ("shape", "dtype", "axis", "replace", "method")
 each_sampler = pytest.mark.parametrize("name", NAMES)
 each_compiled_sampler = pytest.mark.parametrize("name", [slow_if(n not in COMPILED, n) for n in NAMES])
 
 
 def example(name):
     """The arguments after the key."""
-    sampler = getattr(random, name)
-    recorder = SimpleNamespace(**{name: inspect.signature(sampler).bind})
-    scope = {
-        "jax": jax,
-        "jnp": jnp,
-        "np": np,
-        "jaxinv": SimpleNamespace(**vars(jaxinv) | {"random": recorder}),
-    }
-    source = next(e.source for e in doctest.DocTestParser().get_examples(sampler.__doc__) if name in e.source)
-    with jax.ensure_compile_time_eval():
-        arguments = eval(source.strip().removesuffix(".shape"), scope).arguments
-    return {n: x for n, x in arguments.items() if n != "key"} | {"shape": (N,)}
+    return example_arguments(name) | {"shape": (N,)}
 
 
 def call(name, **changes):

@@ -1,0 +1,98 @@
+"""Compile for an NVIDIA A100 with no GPU present, and count what the device would be asked to do.
+
+This is XLA's whole GPU pipeline, down to machine code. It gives counts, never times.
+"""
+
+import functools
+import hashlib
+import json
+import math
+import os
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+import jax
+import numpy as np
+from jax.experimental import topologies
+
+from tools.pages import ROOT
+
+# The A100 SXM with 80 GB, as XLA's `GpuDeviceInfoProto` describes a device.
+_DEVICE = {
+    "core_count": 108,
+    "fpus_per_core": 64,
+    "clock_rate_ghz": 1.41,
+    "threads_per_warp": 32,
+    "threads_per_block_limit": 1024,
+    "threads_per_core_limit": 2048,
+    "registers_per_block_limit": 2**16,
+    "registers_per_core_limit": 2**16,
+    "shared_memory_per_block": 48 * 2**10,
+    "shared_memory_per_block_optin": 163 * 2**10,
+    "shared_memory_per_core": 164 * 2**10,
+    "block_dim_limit_x": 2**31 - 1,
+    "block_dim_limit_y": 2**16 - 1,
+    "block_dim_limit_z": 2**16 - 1,
+    "l2_cache_size": 40 * 2**20,
+    "device_memory_size": 80 * 2**30,
+    "memory_bandwidth": 2039 * 10**9,
+    "cuda_compute_capability": "{ major: 8 }",
+}
+_INSTRUCTIONS = ("fusion|custom-call|sort", "conditional", "while")
+_RECORDS = ROOT / "build" / "gpu-counts"
+
+
+class Counts(NamedTuple):
+    """A kernel inside a loop or a branch is counted once."""
+
+    kernels: int
+    branches: int
+    loops: int
+    scratch: float  # As a multiple of the larger of the input and the output.
+    spills: bool
+
+
+@functools.cache
+def _on_a100():
+    fields = " ".join(f"{name}: {value}" for name, value in _DEVICE.items())
+    target = f'gpu_device_info {{ {fields} }} platform_name: "CUDA" device_description_str: "A100"'
+    devices = topologies.get_topology_desc(platform="cuda", target_config=target, topology="1x1x1").devices
+    return jax.NamedSharding(jax.sharding.Mesh(np.array(devices), "device"), jax.P())
+
+
+def lower(function, *arguments):
+    """Only the shapes and dtypes of the arguments are read."""
+    placed = jax.tree.map(lambda x: jax.ShapeDtypeStruct(x.shape, x.dtype, sharding=_on_a100()), arguments)
+    return jax.jit(function).lower(*placed)
+
+
+def count(function, *arguments):
+    """The counts of a program, which are kept on disk for as long as it and the compiler stay the same."""
+    lowered = lower(function, *arguments)
+    source = "\n".join([jax.__version__, Path(__file__).read_text(), lowered.as_text()])
+    record = _RECORDS / hashlib.sha256(source.encode()).hexdigest()
+    if record.exists():
+        return Counts(*json.loads(record.read_text()))
+    counts = _compile(lowered, data=max(_bytes(arguments), _bytes(lowered.out_info)))
+    _RECORDS.mkdir(parents=True, exist_ok=True)
+    draft = record.with_suffix(f".{os.getpid()}")  # Another process may be reading the record.
+    draft.write_text(json.dumps(counts))
+    draft.replace(record)
+    return counts
+
+
+def _compile(lowered, data):
+    try:
+        program, spills = lowered.compile({"xla_gpu_fail_ptx_compilation_on_register_spilling": True}), False
+    except jax.errors.JaxRuntimeError as error:
+        if "spill" not in str(error).lower():
+            raise
+        program, spills = lowered.compile(), True
+    text, scratch = program.as_text(), program.memory_analysis().temp_size_in_bytes
+    kernels, branches, loops = (len(re.findall(rf" (?:{name})\(", text)) for name in _INSTRUCTIONS)
+    return Counts(kernels, branches, loops, scratch / data, spills)
+
+
+def _bytes(arrays):
+    return sum(math.prod(x.shape) * x.dtype.itemsize for x in jax.tree.leaves(arrays))
