@@ -76,6 +76,12 @@ class Distribution(Parametrised):
         is_solved = type(self)._quantile is Distribution._quantile
         return is_solved or any(law._is_costly for law in self._inner_laws())
 
+    @property
+    def _is_searched(self) -> bool:
+        """Whether the quantile takes a loop, so that a table of it repays an accelerator too."""
+        is_solved = type(self)._quantile is Distribution._quantile
+        return is_solved or any(law._is_searched for law in self._inner_laws())
+
     def _vanishing_prob(self, x: Array) -> Array | None:
         """Anything with the slopes of `prob` where that is 0, at any `x`. There `exp(log_prob)` has none."""
         return None

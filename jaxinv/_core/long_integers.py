@@ -17,6 +17,7 @@ from jax import Array, lax
 from jaxinv._core.parameters import is_concrete
 from jaxinv._core.pytree import cast
 from jaxinv._core.queries import log_prob_at, stack_ends, support_of, tail_at
+from jaxinv._numerics import accurate
 from jaxinv._numerics.branching import when_all
 from jaxinv._numerics.elementary import binade, log
 from jaxinv._numerics.intake import NEEDS_X64
@@ -53,7 +54,7 @@ def exact_tail(law: Distribution, k: LongPoint) -> Tail:
     p, log_p = tails.probability(upper), tails.log_probability(upper)
     unit = jnp.where((share > 0) & (log_p[1] > log_p[0]), log_p[1], log_p[0])
     moves = (share > 0) & (unit > -jnp.inf)
-    ratios = jnp.exp(jnp.where(moves, log_p - jnp.where(moves, unit, 0), 0))
+    ratios = accurate.exp(jnp.where(moves, log_p - jnp.where(moves, unit, 0), 0))
     return Tail(p[0] + share * (p[1] - p[0]), upper, unit + log(ratios[0] + share * (ratios[1] - ratios[0])))
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from jax import Array, lax
 
 from jaxinv._core.support import Interval, Support, overlap
+from jaxinv._numerics import accurate
 from jaxinv._numerics.levels import just_below, nudged
 from jaxinv._numerics.tail import Side, Tail, with_ends
 
@@ -30,7 +31,7 @@ def prob_from_log(law: Distribution, x: Array, log_prob: Array) -> Array:
     """`exp(log_prob)`, with its one-sided slopes at the edge of a parameter's domain."""
     linear = law._vanishing_prob(x)
     slopes = 0 if linear is None else jnp.where(log_prob == -jnp.inf, linear - lax.stop_gradient(linear), 0)
-    return jnp.exp(log_prob) + slopes
+    return accurate.exp(log_prob) + slopes
 
 
 def on_support(law: Distribution, log_prob: Callable[[Array], Array], x: Array) -> Array:

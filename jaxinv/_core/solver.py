@@ -8,6 +8,7 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from jaxinv._core.queries import log_prob_at, support_of, tail_at
+from jaxinv._numerics import accurate
 from jaxinv._numerics.bracketing import Probe, smallest_root
 from jaxinv._numerics.derivatives import implicit_root
 from jaxinv._numerics.fusion import stored
@@ -23,7 +24,7 @@ def solve_quantile(law: Distribution, level: Tail) -> Array:
     if law.is_discrete:
         return x
     # The root is counted in units of the law's own scale there, since a slope in x itself can overflow.
-    unit = jnp.exp(lax.stop_gradient(level.log_p - log_prob_at(lax.stop_gradient(law), x)))
+    unit = accurate.exp(lax.stop_gradient(level.log_p - log_prob_at(lax.stop_gradient(law), x)))
     low, high = support_of(law).ends()
     free = (x > low) & (x < high) & (unit > 0) & (unit < jnp.inf)
     anchor, unit = support_of(law).harmless_outside(free, x), jnp.where(free, unit, 0)
@@ -42,7 +43,7 @@ def _search(law: Distribution, level: Tail) -> Array:
         gap = level.sign * (log_level - log_tail)
         # Far out a formula may overflow to NaN, and such a point is beyond the root.
         gap = jnp.where(jnp.isnan(gap), jnp.where(x > support.interior(), jnp.inf, -jnp.inf), gap)
-        slope = jnp.zeros_like(x) if law.is_discrete else jnp.exp(log_prob_at(law, x) - log_tail)
+        slope = jnp.zeros_like(x) if law.is_discrete else accurate.exp(log_prob_at(law, x) - log_tail)
         return Probe(gap, slope, 4 * info.eps * (1 - log_level))
 
     x = smallest_root(probe, low, high, support.is_whole)

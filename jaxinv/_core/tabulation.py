@@ -58,4 +58,5 @@ def _curve(law: Distribution) -> Curve:
         lambda law, tail: law._tabulation().entry(tail),
         lambda law: law._tabulation().valleys(),
         is_elementwise(law),
+        law._is_searched,
     )

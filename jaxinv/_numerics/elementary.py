@@ -16,6 +16,7 @@ from jax import Array, lax
 from jax.custom_derivatives import SymbolicZero
 from jax.typing import ArrayLike
 
+from jaxinv._numerics import accurate
 from jaxinv._numerics.fusion import opaque
 from jaxinv._numerics.polynomials import polynomial
 from jaxinv._numerics.precision import by_precision, nan_unless, standard_promotion
@@ -35,7 +36,7 @@ def exp(x: Array) -> Array:
         >>> jaxinv.extend.exp(jnp.float32(1))
         Array(2.718, dtype=float32)
     """
-    return opaque(jnp.exp(x))
+    return opaque(accurate.exp(x))
 
 
 def sqrt(x: Array) -> Array:
@@ -122,7 +123,7 @@ def log(x: Array) -> Array:
         Array(0.6931, dtype=float32)
     """
     if x.dtype != np.float64:
-        return opaque(jnp.log(x))
+        return opaque(accurate.log(x))
     exponent, fraction = split_exponent(x)
     return _with_log_edges(x, exponent * LOG_2 + (fraction + _reduced_log1pmx(fraction)))
 

@@ -8,6 +8,7 @@ import numpy as np
 from jax import Array, lax
 from jax.typing import ArrayLike
 
+from jaxinv._numerics import accurate
 from jaxinv._numerics.elementary import confined, divide, exp, log
 from jaxinv._numerics.fusion import stored
 from jaxinv._numerics.precision import by_precision
@@ -210,5 +211,5 @@ def _continuation(rule: TanhSinh, last: Array, depth: Array, power: Array) -> Ar
     power = confined(power, -4, _STEEPEST)
     beyond = along_runs(rule.depth, depth[None]) - depth
     counts = lax.broadcasted_iota(np.int32, beyond.shape, 0) > last
-    terms = along_runs(rule.width, beyond) * jnp.exp((power - 1) * jnp.where(counts, beyond, 0))
+    terms = along_runs(rule.width, beyond) * accurate.exp((power - 1) * jnp.where(counts, beyond, 0))
     return jnp.where(counts, terms, 0).sum(0)

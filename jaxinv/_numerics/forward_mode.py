@@ -9,10 +9,12 @@ from typing import Any
 
 import jax
 import jax.numpy as jnp
-from jax import Array, lax
+import numpy as np
+from jax import Array
 
 from jaxinv._numerics.derivatives import moving_leaves, push_forward
-from jaxinv._numerics.fusion import after
+from jaxinv._numerics.fusion import after, together
+from jaxinv._numerics.platforms import short_scan
 from jaxinv._numerics.precision import kernel, standard_promotion
 
 Kernel = Callable[..., Array]
@@ -59,11 +61,12 @@ def jacobian(function: Kernel) -> Partials:
         def stacked(*args: Array) -> Array:
             def along(direction: Array) -> Array:
                 # Without the barrier every intermediate is hoisted out of the loop, each to its own array.
-                held, direction = lax.optimization_barrier((args, direction))
+                held, direction = together((args, direction))
                 tangents = {i: jnp.full_like(held[i], d) for i, d in zip(moving, direction)}
                 return push_forward(function, held, tangents)[1]
 
-            return lax.map(along, jnp.eye(len(moving), dtype=args[0].dtype))
+            directions = np.eye(len(moving), dtype=args[0].dtype)
+            return short_scan(lambda _, direction: (None, along(direction)), None, directions)[1]
 
         return with_partials(stacked, jacobian(stacked))
 

@@ -4,20 +4,21 @@ On a CPU, a fusion that is cut in the wrong place falls apart: whatever both hal
 stored, and a kernel of one fusion becomes one of a hundred, ten times slower to run and to compile.
 """
 
+import jax
 import jax.numpy as jnp
 from jax import Array, lax
-from jax.extend.core import Primitive
-from jax.interpreters import ad, batching, mlir
+
+from jaxinv._numerics.platforms import by_platform, hint
+from jaxinv._numerics.precision import T
 
 
 def opaque(x: Array) -> Array:
-    """Hide `x` from XLA's algebra, at no cost.
+    """Hide `x` from XLA's algebra, on every platform. It is free on a CPU.
 
     This keeps a rounding that XLA would simplify away, as in `(1 + x) - 1`. It also stops JAX 0.10 from
     cutting at a quotient, root, `exp` or `log` that is read twice.
     """
-    info = jnp.finfo(x.dtype)
-    return lax.reduce_precision(x, info.nexp, info.nmant)
+    return _opaque(jnp.asarray(x))
 
 
 def stored(x: Array) -> Array:
@@ -25,12 +26,17 @@ def stored(x: Array) -> Array:
 
     Short loops overlap their iterations better, and XLA would repeat the history of `x` for each reader.
     """
-    return _barrier.bind(x, cuts=True)
+    return _stored(x)
 
 
 def anew(x: Array) -> Array:
     """An input that both sides of a cut read. What each derives from it is computed again, not stored."""
-    return _barrier.bind(x, cuts=False)
+    return _anew(x)
+
+
+def together(arrays: T) -> T:
+    """On a CPU, make each array of a pytree seem to depend on all the others."""
+    return by_platform(arrays, cpu=lax.optimization_barrier, accelerator=lambda arrays: arrays)
 
 
 def after(x: Array, other: Array) -> Array:
@@ -42,16 +48,30 @@ def after(x: Array, other: Array) -> Array:
     return jnp.where(jnp.isnan(lax.stop_gradient(other)), opaque(x), x)
 
 
-def _cpu_barrier(x: Array, cuts: bool) -> Array:
+def repeated(parameters: T, draws: Array) -> T:
+    """Each leaf broadcast against an array of draws, in a way that XLA cannot undo.
+
+    A GPU's compiler would give each quantity that depends on shared parameters alone a kernel of its own.
+    """
+    never = jnp.isnan(draws) if jnp.issubdtype(draws.dtype, jnp.floating) else (draws | 1) == 0
+    return jax.tree.map(lambda leaf: jnp.where(never, jnp.ones_like(leaf), leaf), parameters)
+
+
+def _rounded_again(x: Array) -> Array:
+    info = jnp.finfo(x.dtype)
+    return lax.reduce_precision(x, info.nexp, info.nmant)
+
+
+def _with_one_nan(x: Array) -> Array:
+    # A GPU's compiler deletes a rounding that changes nothing. This does change something: a NaN's payload.
+    return lax.select(lax.ne(x, x), lax.full_like(x, jnp.nan), x)
+
+
+def _cut(x: Array) -> Array:
     # JAX 0.10 drops a barrier before it fuses, but cuts at this division by 1.
-    return lax.optimization_barrier(x / jnp.where(jnp.isnan(x), 2, 1).astype(x.dtype) if cuts else x)
+    return lax.optimization_barrier(x / jnp.where(jnp.isnan(x), 2, 1).astype(x.dtype))
 
 
-# A primitive, since `lax.platform_dependent` would make each use a branch to trace and to differentiate.
-_barrier = Primitive("jaxinv_barrier")
-_barrier.def_impl(lambda x, cuts: x)
-_barrier.def_abstract_eval(lambda x, cuts: x)
-mlir.register_lowering(_barrier, lambda context, x, cuts: [x])
-mlir.register_lowering(_barrier, mlir.lower_fun(_cpu_barrier, multiple_results=False), platform="cpu")
-ad.deflinear2(_barrier, lambda cotangent, _, cuts: [_barrier.bind(cotangent, cuts=cuts)])
-batching.defvectorized(_barrier)
+_opaque = hint("opaque", cpu=_rounded_again, accelerator=_with_one_nan)
+_stored = hint("stored", cpu=_cut)
+_anew = hint("anew", cpu=lax.optimization_barrier)

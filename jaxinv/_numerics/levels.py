@@ -1,8 +1,12 @@
 """Comparing a staircase CDF with a level, where one rounding moves a quantile by a whole step."""
 
 import jax.numpy as jnp
+import numpy as np
 from jax import Array, lax
 
+from jaxinv._numerics.derivatives import with_value
+from jaxinv._numerics.elementary import divide
+from jaxinv._numerics.precision import by_precision
 from jaxinv._numerics.tail import Side, Tail
 
 # Below this a tail may have lost terms to underflow, and its logarithm is the better record.
@@ -35,6 +39,26 @@ def forgiving_tail(level: Array, upper: bool, log: bool, slack: float = 0) -> Ta
     if tail.known_log is not None:
         moved = moved._replace(known_log=tail.known_log + tail.sign * relative)
     return Tail.where(tail.vanishes, tail, moved)
+
+
+def step_height(part: Array, whole: Array) -> Array:
+    """`part / whole ≤ 1`, correctly rounded, so that it ties with a level such as `k / n` on every backend.
+
+    A GPU's quotient may be two floats off. The remainder, which is exact in integers, says how far.
+    """
+    rough, info = divide(part, whole), jnp.finfo(part.dtype)
+    integer, one = by_precision(part, np.int32, np.int64), 1 << info.nmant
+    x, y, guess = (lax.bitcast_convert_type(lax.stop_gradient(v), integer) for v in (part, whole, rough))
+    top, bottom = ((bits & (one - 1)) | one for bits in (x, y))
+    is_less = (top < bottom).astype(integer)
+    # The quotient's bits are its digits, counted from the start of the binade below its own.
+    below = ((x >> info.nmant) - (y >> info.nmant) - is_less + (info.maxexp - 2)) << info.nmant
+    twice_remainder = 2 * (
+        (top << (info.nmant + is_less)) - (guess - below) * bottom
+    )  # Both terms wrap alike.
+    bits = guess + sum((twice_remainder > odd * bottom).astype(integer) for odd in range(-7, 8, 2)) - 4
+    ordinary = (rough > 2 * info.tiny) & (part >= info.tiny)
+    return with_value(rough, jnp.where(ordinary, lax.bitcast_convert_type(bits, info.dtype), rough))
 
 
 def just_below(x: Array) -> Array:

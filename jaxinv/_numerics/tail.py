@@ -9,6 +9,7 @@ import jax.numpy as jnp
 from jax import Array
 from jax.typing import ArrayLike
 
+from jaxinv._numerics import accurate
 from jaxinv._numerics.elementary import LOG_2, exp, expm1, exprel, log, log_near_one, logrel, or_inf
 from jaxinv._numerics.fusion import stored
 
@@ -63,7 +64,7 @@ class Tail(NamedTuple):
     @classmethod
     def of_log_hazard(cls, log_hazard: Array) -> Tail:
         """From `log(-log sf)`, which still holds the lower tail once the hazard has underflowed."""
-        hazard = exp(jnp.minimum(log_hazard, 0.999 * jnp.log(jnp.finfo(log_hazard.dtype).max)))
+        hazard = exp(jnp.minimum(log_hazard, 0.999 * accurate.log(jnp.finfo(log_hazard.dtype).max)))
         upper = hazard > LOG_2
         ratio = exprel(-hazard)
         p = jnp.where(upper, exp(-hazard), hazard * ratio)

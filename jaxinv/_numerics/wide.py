@@ -10,6 +10,12 @@ import numpy as np
 from jax import Array, lax
 from jax.typing import DTypeLike
 
+from jaxinv._numerics.platforms import by_platform
+from jaxinv._numerics.precision import is_known
+
+_BLOCK = 128
+_ADDITIONS_IN_A_LAUNCH = 2**26  # About what a GPU does in the time that a few launches take.
+
 
 class Wide(NamedTuple):
     """`high · 2^32 + low`, in uint32 arrays that broadcast. Arithmetic wraps."""
@@ -65,21 +71,48 @@ class Wide(NamedTuple):
         cross = [Wide.of_unsigned((a >> 16) * (b >> 16)) for a, b in zip(self, whole[::-1])]
         return _product(self.high, whole.high).plus(cross[0]).plus(cross[1])
 
+    def only(self, condition: Array) -> Wide:
+        """These numbers where `condition` holds, and 0 elsewhere."""
+        return Wide(*(jnp.where(condition, word, 0) for word in self))
+
+    def sum(self, axis: int) -> Wide:
+        zero: Any = np.uint32(0)
+        return lax.reduce(self, Wide(zero, zero), Wide.plus, (axis % self.high.ndim,))
+
     def cumsum(self) -> Wide:
         """Exact running sums along the last axis."""
+        return by_platform(self, cpu=_sums_in_turn, accelerator=_sums_in_parallel)
 
-        def in_turn(terms: Wide) -> Wide:
-            # A CPU runs this loop five times faster than its `cumsum`.
-            terms = jax.tree.map(lambda word: jnp.moveaxis(word, -1, 0), terms)
-            zero = jax.tree.map(lambda word: word[0] * 0, terms)
-            sums = lax.scan(lambda total, term: (total.plus(term),) * 2, zero, terms)[1]
-            return jax.tree.map(lambda word: jnp.moveaxis(word, 0, -1), sums)
 
-        def in_parallel(terms: Wide) -> Wide:
-            low = jnp.cumsum(terms.low, -1, np.uint32)
-            return Wide(jnp.cumsum(terms.high + (low < terms.low), -1, np.uint32), low)
+def _sums_in_turn(terms: Wide) -> Wide:
+    """A CPU runs this loop five times faster than its `cumsum`."""
+    terms = jax.tree.map(lambda word: jnp.moveaxis(word, -1, 0), terms)
+    zero = jax.tree.map(lambda word: word[0] * 0, terms)
+    sums = lax.scan(lambda total, term: (total.plus(term),) * 2, zero, terms)[1]
+    return jax.tree.map(lambda word: jnp.moveaxis(word, 0, -1), sums)
 
-        return lax.platform_dependent(self, cpu=in_turn, default=in_parallel)
+
+def _sums_in_parallel(terms: Wide) -> Wide:
+    """Each sum by itself, within blocks. That is more additions than `cumsum` makes, in far fewer kernels."""
+    *rows, size = terms.high.shape
+    if not is_known(size, *rows):
+        low = jnp.cumsum(terms.low, -1, np.uint32)
+        return Wide(jnp.cumsum(terms.high + (low < terms.low), -1, np.uint32), low)
+    if size <= _BLOCK or terms.high.size * size <= _ADDITIONS_IN_A_LAUNCH:
+        square = (*rows, size, size)
+        own, other = (lax.broadcasted_iota(np.int32, square, len(rows) + axis) for axis in range(2))
+        return jax.tree.map(lambda word: word[..., None, :], terms).only(other <= own).sum(-1)
+    within = _sums_in_parallel(Wide(*(in_blocks(word, _BLOCK) for word in terms)))
+    totals = jax.tree.map(lambda word: word[..., -1], within)
+    before = jax.tree.map(lambda word: word[..., None], _sums_in_parallel(totals).minus(totals))
+    return jax.tree.map(lambda word: lax.collapse(word, len(rows))[..., :size], within.plus(before))
+
+
+def in_blocks(x: Array, length: int) -> Array:
+    """The last axis cut into rows of `length`, the last of them filled up with zeros."""
+    *rows, size = x.shape
+    padded = jnp.pad(x, [*((0, 0) for _ in rows), (0, -size % length)])
+    return padded.reshape(*rows, -(-size // length), length)
 
 
 def _product(x: Array, y: Array) -> Wide:

@@ -14,8 +14,10 @@ import numpy as np
 from jax import Array, lax
 
 from jaxinv._numerics.fusion import stored
+from jaxinv._numerics.platforms import by_platform
 from jaxinv._numerics.precision import is_known
 from jaxinv._numerics.wide import Wide
+from jaxinv._tables.few_kernels import draw_in_few_kernels
 from jaxinv._tables.search import pick
 from jaxinv._tables.thresholds import draw_class, first_beyond, last_of, share_of, tally, unit_for
 from jaxinv._tables.weights import Weights, keeps_rules, weigh
@@ -33,10 +35,22 @@ def draw_from_weights(values: Array, are_logits: bool, uniforms: Uniforms) -> tu
         few = draws * size <= values.size * max(_FEW_DRAWS, 4 * size // _block_size(size))
     else:
         few = is_known(size) and uniforms.high.shape == values.shape[:-1]
-    if not few:
-        weights = Weights.of(values, are_logits)
-        return draw_class(tally(weights.linear), uniforms), weights.valid
-    return (_in_short_rows if size <= _SHORT else _in_blocks)(values, are_logits, uniforms)
+    if few and size <= _SHORT:
+        return _in_short_rows(values, are_logits, uniforms)
+    on_cpu, on_accelerator = (
+        partial(path, values, are_logits, uniforms)
+        for path in (_in_blocks if few else _from_table, draw_in_few_kernels)
+    )
+    return (
+        by_platform(cpu=on_cpu, accelerator=on_accelerator)
+        if is_known(size, draws, values.size)
+        else on_cpu()
+    )
+
+
+def _from_table(values: Array, are_logits: bool, uniforms: Uniforms) -> tuple[Array, Array]:
+    weights = Weights.of(values, are_logits)
+    return draw_class(tally(weights.linear), uniforms), weights.valid
 
 
 def _block_size(size: int) -> int:
@@ -118,17 +132,6 @@ def _stretched(excess: Wide, width: Wide, dtype: np.dtype, total: Wide) -> Wide:
     change = Wide.of_float(excess.to_float(dtype) * (gap / jnp.maximum(width.to_float(dtype), 1)))
     target = Wide.where(grows, excess.plus(change), excess.minus(change))
     return Wide.where(total.exceeds(target), target, total.minus(Wide.of_unsigned(jnp.uint32(1))))
-
-
-def _sum_runs(x: Array) -> tuple[Wide, Array]:
-    """The exact sums of the whole parts along the last axis, and whether no term is NaN."""
-    parts = [jnp.where(x >= 0, np.int32(0), np.int32(1))]
-    for place in 2.0**32, 2.0**16, 1.0:  # Signed parts that need no carries, which vectorise.
-        parts.append((x * (1 / place)).astype(np.int32))
-        x -= parts[-1].astype(x.dtype) * place
-    sums = lax.reduce(parts, [np.int32(0)] * 4, partial(jax.tree.map, lax.add), (x.ndim - 1,))
-    faults, high, middle, low = (part.astype(np.uint32) for part in sums)
-    return Wide(high + (middle >> 16), middle << 16).plus(Wide.of_unsigned(low)), faults == 0
 
 
 def _running_sums(terms: Wide) -> list[Wide] | Wide:

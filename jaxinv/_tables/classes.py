@@ -8,8 +8,8 @@ import numpy as np
 from jax import Array, lax
 
 from jaxinv._numerics.derivatives import with_value
-from jaxinv._numerics.elementary import divide, log
-from jaxinv._numerics.levels import DEEP, reaches
+from jaxinv._numerics.elementary import log
+from jaxinv._numerics.levels import DEEP, reaches, step_height
 from jaxinv._numerics.tail import Tail
 from jaxinv._tables.search import first_true, pick
 from jaxinv._tables.weights import Weights
@@ -32,7 +32,7 @@ class ClassTable(NamedTuple):
         present = weights.log > -jnp.inf
         below, above, total = _sums(weights.linear, lax.cumsum, 0.0)
         upper = above < below
-        tails = divide(jnp.where(upper, above, below), total)
+        tails = step_height(jnp.where(upper, above, below), total)
         tails = with_value(tails, jnp.where(above == below, 0.5, jnp.minimum(tails, 0.5)))
         log_masses = weights.log - log(total)
 

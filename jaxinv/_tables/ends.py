@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import jax.numpy as jnp
 from jax import Array
 
+from jaxinv._numerics import accurate
 from jaxinv._numerics.elementary import log
 from jaxinv._numerics.precision import Values
 
@@ -38,7 +39,7 @@ class Ends(NamedTuple):
         return log(self.mass * jnp.abs(self.power)) - log(span) + (self.power - 1) * stretch
 
     def point(self, log_tail: Array) -> Array:
-        return self.anchor + (self.cut - self.anchor) * jnp.exp((log_tail - log(self.mass)) / self.power)
+        return self.anchor + (self.cut - self.anchor) * accurate.exp((log_tail - log(self.mass)) / self.power)
 
 
 def end_probes(

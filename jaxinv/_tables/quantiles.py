@@ -9,9 +9,11 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
+from jaxinv._numerics import accurate
 from jaxinv._numerics.branching import when_all
 from jaxinv._numerics.derivatives import moving_leaves, push_forward
-from jaxinv._numerics.fusion import stored
+from jaxinv._numerics.fusion import repeated, stored
+from jaxinv._numerics.platforms import by_platform
 from jaxinv._numerics.polynomials import polynomial
 from jaxinv._numerics.precision import standard_promotion
 from jaxinv._numerics.tail import Tail
@@ -28,6 +30,7 @@ class Curve(NamedTuple):
     solve: Callable[[Any, Tail], Array]
     valleys: Callable[[Any], Tail]
     by_leaf: bool  # Whether `solve` is elementwise in each leaf of the parameters.
+    searches: bool  # Whether it loops. If not, it serves an accelerator in place of an unproven table.
 
 
 class QuantileTable(NamedTuple):
@@ -56,7 +59,7 @@ def _interpolate(grid: Grid, curve: Curve, parameters: Any, nodes: Nodes) -> tup
     terms = jnp.concatenate([terms[:1] + middle, terms[1:]])
 
     p, slope = nodes.levels.p[-1], jnp.abs(x[-2] - x[0]) / nodes.width
-    unit = jnp.abs(x[-1]) + jnp.maximum(1, -jnp.log(p)) * p * slope
+    unit = jnp.abs(x[-1]) + jnp.maximum(1, -accurate.log(p)) * p * slope
     miss = jnp.abs(polynomial(jnp.asarray(offsets[-1], grid.dtype), list(terms)) - x[-1])
     info = jnp.finfo(grid.dtype)
     # Close to underflow the higher coefficients are lost, whatever the check point says.
@@ -99,20 +102,30 @@ def _read(grid: Grid, table: QuantileTable, tail: Tail) -> Array:
     return polynomial(offset, [e.get(mode="promise_in_bounds", wrap_negative_indices=False) for e in entries])
 
 
-def _either(trusted: Array | None, from_table: Callable[[], Any], direct: Callable[[], Any]) -> Any:
-    return from_table() if trusted is None else when_all(trusted, from_table, direct)
+def _either(
+    curve: Curve, trusted: Array | None, read: Callable[[], Any], solve: Callable[..., Any], *args: Any
+) -> Any:
+    """`read()` if the table is trusted, and else `solve(parameters, tail)`."""
+    if trusted is None:
+        return read()
+    checked = functools.partial(when_all, trusted, read, functools.partial(solve, *args))
+    if curve.searches:
+        return checked()
+    parameters, tail = args
+    parameters = repeated(parameters, tail.p) if curve.by_leaf else parameters
+    return by_platform(cpu=checked, accelerator=lambda: solve(parameters, tail))
 
 
 @functools.partial(jax.custom_jvp, nondiff_argnums=(0, 1))
 def look_up(grid: Grid, curve: Curve, parameters: Any, table: QuantileTable, tail: Tail) -> Array:
     """`curve.solve`, from the table if it is trusted. Gradients go to the parameters, never to the table."""
-    return _either(table.trusted, lambda: _read(grid, table, tail), lambda: curve.solve(parameters, tail))
+    return _either(curve, table.trusted, lambda: _read(grid, table, tail), curve.solve, parameters, tail)
 
 
 @functools.partial(look_up.defjvp, symbolic_zeros=True)
 @standard_promotion()
 def _look_up_jvp(grid: Grid, curve: Curve, primals: Any, tangents: Any) -> tuple[Array, Array]:
-    (parameters, table, tail), (solve, _, by_leaf) = primals, curve
+    (parameters, table, tail), (solve, _, by_leaf, _) = primals, curve
     if moving_leaves(tangents[2]):
         return push_forward(solve, (parameters, tail), moving_leaves((tangents[0], tangents[2])))
     moving, leaves = moving_leaves(tangents[0]), jax.tree.leaves(parameters)
@@ -128,6 +141,6 @@ def _look_up_jvp(grid: Grid, curve: Curve, primals: Any, tangents: Any) -> tuple
         return _read(grid, rebuilt, tail), [_read(grid, each, tail) for each in tables]
 
     rebuilt, slope_tables = both(functools.partial(build_table, grid, curve), parameters)
-    value, slopes = _either(table.trusted, read, lambda: both(solve, parameters, tail))
+    value, slopes = _either(curve, table.trusted, read, functools.partial(both, solve), parameters, tail)
     changes = [slope * tangent for slope, tangent in zip(slopes, moving.values())] if by_leaf else slopes
     return value, sum(changes, jnp.zeros_like(value))

@@ -4,6 +4,7 @@
 `benchmarks/work_searches.py` shows it at least 1.3 times faster, or where the keys are wider than any dtype.
 """
 
+import itertools
 import math
 from collections.abc import Callable
 from functools import partial
@@ -15,6 +16,7 @@ import numpy as np
 from jax import Array, lax
 
 from jaxinv._numerics.branching import when_all
+from jaxinv._numerics.platforms import by_platform
 from jaxinv._numerics.precision import is_known
 
 _SHORT_TABLE = 32
@@ -25,8 +27,16 @@ _QUERIES_TO_REPAY_A_GUIDE = 64  # For each entry.
 def count_up_to(table: Array, x: Array) -> Array:
     """How many entries of a sorted table are at most `x`."""
     is_long = is_known(table.shape[-1]) and table.shape[-1] > _SHORT_TABLE
-    search = partial(jnp.searchsorted, side="right", method="scan" if is_long else "compare_all")
-    return jnp.vectorize(search, signature="(n),()->()")(*lax.stop_gradient((table.astype(x.dtype), x)))
+    table, x = lax.stop_gradient((table.astype(x.dtype), x))
+
+    def search(method: str) -> Array:
+        return jnp.vectorize(partial(jnp.searchsorted, side="right", method=method), signature="(n),()->()")(
+            table, x
+        )
+
+    if not is_long:
+        return search("compare_all")
+    return by_platform(cpu=partial(search, "scan"), accelerator=partial(search, "scan_unrolled"))
 
 
 def first_above(table: Array, x: Array) -> Array:
@@ -41,7 +51,7 @@ def first_above(table: Array, x: Array) -> Array:
     if table.dtype != np.uint32 or math.prod(shape) < _QUERIES_TO_REPAY_A_GUIDE * table.size or size > 2**24:
         return bisect(x)
     search, is_right = guided_search(table, 0, 2**32 - 1, span=8)
-    return when_all(is_right, search, bisect, x)
+    return by_platform(x, cpu=partial(when_all, is_right, search, bisect), accelerator=bisect)
 
 
 def first_true(
@@ -52,10 +62,10 @@ def first_true(
     It carries one index where `jnp.searchsorted` carries two.
     Unroll only a predicate that reads one table once. XLA repeats the steps of a longer one many times.
     """
-    strides = []
-    while size > 1:
-        strides.append(size // 2)
-        size -= size // 2
+    strides, span = [], size
+    while span > 1:
+        strides.append(span // 2)
+        span -= span // 2
 
     def step(index: Array, stride: Any) -> tuple[Array, None]:
         return jnp.where(predicate(index + (stride - np.uint32(1))), index, index + stride), None
@@ -67,7 +77,31 @@ def first_true(
     inline = len(strides) if unroll else 1
     for stride in strides[:inline]:
         index, _ = step(index, np.uint32(stride))
-    return lax.scan(step, index, np.array(strides[inline:], np.uint32))[0] if strides[inline:] else index
+    if not strides[inline:]:
+        return index
+    return by_platform(
+        cpu=lambda: lax.scan(step, index, np.array(strides[inline:], np.uint32))[0],
+        accelerator=lambda: _by_many_probes(predicate, index, size - strides[0], size - 1),
+    )
+
+
+def _by_many_probes(predicate: Callable[[Array], Array], start: Array, span: int, last: int) -> Array:
+    """`first_true` among `span` indices from `start`, with up to ten ways out of each round.
+
+    A GPU's compiler starts a new kernel after every few reads that wait on each other.
+    """
+    rounds = math.ceil(math.log10(span))
+    ways = next(ways for ways in itertools.count(2) if ways**rounds >= span)
+
+    def one_round(index: Array, stride: Any) -> tuple[Array, None]:
+        def probe(moved: Array, way: Any) -> tuple[Array, None]:
+            holds = predicate(jnp.minimum(index + (way * stride - 1), np.uint32(last)))
+            return moved + jnp.where(holds, 0, stride), None
+
+        return lax.scan(probe, index, np.arange(1, ways, dtype=np.uint32), unroll=True)[0], None
+
+    strides = ways ** np.arange(rounds, dtype=np.uint32)[::-1]
+    return jnp.minimum(lax.scan(one_round, start, strides, unroll=True)[0], np.uint32(last))
 
 
 def guided_search(table: Array, low: int, high: int, span: int) -> tuple[Callable[[Array], Array], Array]:

@@ -6,6 +6,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
+from jaxinv._numerics import accurate
 from jaxinv._numerics.elementary import binade, log_ratio
 from jaxinv._numerics.precision import by_precision, result_dtype, working_dtype
 
@@ -31,7 +32,7 @@ def weigh(values: Array, largest: Array, are_logits: bool) -> Array:
     """Weights below 4, given the largest value of their row."""
     values, largest = (x.astype(working_dtype(values.dtype)) for x in (values, largest))
     if are_logits:
-        return jnp.exp(_shifted(values, largest))
+        return accurate.exp(_shifted(values, largest))
     # Without `abs`, XLA may take the factor out of a sum of these, which then overflows.
     return jnp.abs(values * inverse_binade(largest))
 

@@ -59,7 +59,7 @@ class Mixture(Combinator):
     weights = Parameter(NON_NEGATIVE, event_ndim=1)
     components: Distribution | tuple[Distribution, ...]
     _has_gaps = True
-    _is_costly = True
+    _is_costly = _is_searched = True
 
     def __init__(
         self, weights: ArrayLike | Sequence[ArrayLike], components: Distribution | Sequence[Distribution]

@@ -9,6 +9,7 @@ from jax import Array
 from jax.typing import ArrayLike
 
 from jaxinv._core.support import half_line
+from jaxinv._numerics import accurate
 from jaxinv._numerics.elementary import LOG_2, or_inf, power
 from jaxinv._numerics.pairs import log_root_error
 from jaxinv.extend import (
@@ -157,7 +158,7 @@ class Rayleigh(Distribution):
         underflows = tail.known_log < np.log(jnp.finfo(tail.p.dtype).tiny).item()
         deep = ~tail.upper & underflows
         root = jnp.sqrt(jnp.where(deep, 2, -2 * tail.logsf))
-        return self.scale * root * jnp.exp(jnp.where(deep, tail.known_log / 2, 0))
+        return self.scale * root * accurate.exp(jnp.where(deep, tail.known_log / 2, 0))
 
     def _mean(self) -> ArrayLike:
         return math.sqrt(math.pi / 2) * self.scale

@@ -8,6 +8,7 @@ import numpy as np
 from jax import Array
 from jax.typing import ArrayLike
 
+from jaxinv._numerics import accurate
 from jaxinv._numerics.elementary import confined, times_log
 from jaxinv.continuous.location_scale import LocationScale, Standard
 from jaxinv.extend import REAL, Parameter, Tail, divide, exp, exprel, logrel
@@ -30,7 +31,7 @@ class Gumbel(LocationScale):
     """
 
     def _standard_log_prob(self, z: Array) -> Array:
-        return -z - jnp.exp(-z)
+        return -z - accurate.exp(-z)
 
     def _standard_tail(self, z: Array) -> Tail:
         return Tail.of_log_hazard(-z).flipped()
@@ -138,7 +139,7 @@ class GeneralizedExtremeValue(_TailIndexed):
         at_end = self.xi * z <= -1
         # At an upper end exp(-y) is 0, and it comes down to that in a line if xi = -1.
         y, last = self._straighten(jnp.where(at_end, 0, z)), jnp.where(self.xi == -1, 1 - z, 0)
-        hazard = jnp.where(at_end, jnp.where(z > 0, last, jnp.inf), jnp.exp(-y))
+        hazard = jnp.where(at_end, jnp.where(z > 0, last, jnp.inf), accurate.exp(-y))
         return jnp.where(hazard < jnp.inf, self._log_stretch(z), 0) - hazard
 
     def _standard_tail(self, z: Array) -> Tail:

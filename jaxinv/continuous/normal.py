@@ -9,6 +9,7 @@ from jax import Array
 from jax.typing import ArrayLike
 
 from jaxinv._core.support import half_line
+from jaxinv._numerics import accurate
 from jaxinv._numerics.elementary import LOG_SQRT_2PI
 from jaxinv._numerics.fusion import opaque
 from jaxinv._numerics.precision import is_known
@@ -95,7 +96,7 @@ class LogNormal(Distribution):
         return normal_tail(divide(log(x) - self.loc, self.scale))
 
     def _quantile(self, tail: Tail) -> Array:
-        return jnp.exp(self.loc + self.scale * normal_quantile(tail))
+        return accurate.exp(self.loc + self.scale * normal_quantile(tail))
 
     def _mean(self) -> ArrayLike:
         return exp(self.loc + self.scale**2 / 2)

@@ -10,6 +10,7 @@ from jax import Array
 from jax.typing import ArrayLike
 
 from jaxinv._core.pytree import replace
+from jaxinv._numerics import accurate
 from jaxinv._numerics.elementary import confined, log_near_one, power, times_log
 from jaxinv._numerics.pairs import log_root_error
 from jaxinv._numerics.precision import by_precision
@@ -126,7 +127,7 @@ class LogUniform(Bounded):
         fraction = jnp.zeros_like(y)
         for odd in range(by_precision(y, 11, 19), 1, -2):
             fraction = near**2 / (odd + fraction)
-        return Variance(jnp.where(y < 1, fraction, divide(far, jnp.tanh(far)) - 1), self._mean())
+        return Variance(jnp.where(y < 1, fraction, divide(far, accurate.tanh(far)) - 1), self._mean())
 
     def _entropy(self) -> ArrayLike:
         return (log(self.low) + log(self.high)) / 2 + log(log_ratio(self.high, self.low))

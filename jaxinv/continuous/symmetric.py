@@ -9,6 +9,7 @@ from jax import Array
 from jax.typing import ArrayLike
 
 from jaxinv._core.support import half_line
+from jaxinv._numerics import accurate
 from jaxinv._numerics.elementary import LOG_2, log_near_one, tan_pi
 from jaxinv.continuous.location_scale import LocationScale, Standard
 from jaxinv.extend import (
@@ -53,7 +54,7 @@ class Logistic(LocationScale):
 
     def _standard_tail(self, z: Array) -> Tail:
         distance, upper = _fold(z)
-        odds = jnp.exp(-distance)
+        odds = accurate.exp(-distance)
         return Tail(odds / (1 + odds), upper, -distance - log1p(odds))
 
     def _standard_quantile(self, tail: Tail) -> Array:
@@ -86,7 +87,7 @@ class Laplace(LocationScale):
 
     def _standard_tail(self, z: Array) -> Tail:
         distance, upper = _fold(z)
-        return Tail(0.5 * jnp.exp(-distance), upper, -distance - LOG_2)
+        return Tail(0.5 * accurate.exp(-distance), upper, -distance - LOG_2)
 
     def _standard_quantile(self, tail: Tail) -> Array:
         return -tail.sign * tail.log_2p

@@ -15,6 +15,7 @@ from jaxinv._core.distribution import Distribution
 from jaxinv._core.nodes import Region, density_nodes, quantile_nodes
 from jaxinv._core.parameters import check_apart, is_concrete
 from jaxinv._core.queries import log_prob_at, support_of
+from jaxinv._numerics import accurate
 from jaxinv._numerics.derivatives import implicit_root
 from jaxinv._numerics.elementary import confined, log
 from jaxinv._numerics.expectation import Nodes
@@ -161,7 +162,7 @@ def _quantile_residual(x: Array, law: NumericalLaw, level: Tail) -> Array:
     free = inside & (jnp.abs(log_density) < -0.9 * np.log(jnp.finfo(x.dtype).tiny).item())
     p = law._smooth().probability(support_of(frozen).harmless_outside(free, x), level.upper)
     end = jnp.where(at <= frozen.low, law.low, jnp.where(at >= frozen.high, law.high, 0))
-    return jnp.where(free, (p - level.p) * jnp.exp(-jnp.where(free, log_density, 0)), x - end)
+    return jnp.where(free, (p - level.p) * accurate.exp(-jnp.where(free, log_density, 0)), x - end)
 
 
 def from_pdf(

@@ -11,6 +11,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
+from jaxinv._numerics import accurate
 from jaxinv._numerics.elementary import divide
 from jaxinv._numerics.precision import by_precision
 from jaxinv._numerics.quadrature import gauss_legendre
@@ -65,7 +66,7 @@ class Smooth:
             return divide(jnp.where(upper, self.limits[1] - value, value - self.limits[0]), self.total)
         beyond, side, _, _ = self.table.beyond(x)
         cell, end = self.table.cell_of(x), self.ends.side(side)
-        far = jnp.exp(end.log_tail(jnp.where(beyond, x, end.cut)))
+        far = accurate.exp(end.log_tail(jnp.where(beyond, x, end.cut)))
         start = jnp.where(upper, x, pick(self.edges, cell))
         stop = jnp.where(upper, pick(self.edges, cell + 1), x)
         part = self._integral(start, stop, ~beyond & (pick(self.table.masses, cell) > 0))
@@ -100,8 +101,8 @@ class Smooth:
         fixed = lax.stop_gradient((anchor, probes, weights))
         # The set-up keeps the measured power unless it made no sense.
         measured = jnp.abs(powers(jnp, *fixed)[0] / found.power - 1) < 0.01
-        logs = jnp.log(jnp.where(measured, weights[:2], 1))
-        spans = jnp.log(jnp.where(measured, (probes[1] - anchor) / (probes[0] - anchor), 2))
+        logs = accurate.log(jnp.where(measured, weights[:2], 1))
+        spans = accurate.log(jnp.where(measured, (probes[1] - anchor) / (probes[0] - anchor), 2))
         power = jnp.where(measured, (logs[1] - logs[0]) / spans, found.power)
         return Ends(anchor, probes[0], weights[0] / jnp.abs(power), power)
 

@@ -10,6 +10,7 @@ from jax.typing import ArrayLike
 
 from jaxinv._core.checks import require_alike, take_knots, take_weights
 from jaxinv._core.queries import or_end
+from jaxinv._numerics import accurate
 from jaxinv._numerics.elementary import confined
 from jaxinv._numerics.levels import DEEP, forgiving_tail
 from jaxinv._numerics.precision import kernel, result_dtype, working_dtype
@@ -217,7 +218,7 @@ class PiecewiseLinear(BinnedLaw):
         depth = divide(2 * share.p, jnp.where(heights > 0, heights, 1))
         if share.known_log is None:
             return depth
-        return jnp.where((near == 0) & (share.p < DEEP), jnp.exp(share.known_log / 2), depth)
+        return jnp.where((near == 0) & (share.p < DEEP), accurate.exp(share.known_log / 2), depth)
 
 
 def _bins(weights: Weights, edges: Array) -> dict[str, Any]:

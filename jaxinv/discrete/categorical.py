@@ -10,6 +10,7 @@ from jax.typing import ArrayLike
 from jaxinv._core.checks import take_points, take_weights
 from jaxinv._core.parameters import is_concrete, to_host
 from jaxinv._numerics.integers import default_int, saturate
+from jaxinv._numerics.platforms import short_scan
 from jaxinv._numerics.precision import kernel, result_dtype, working_dtype
 from jaxinv._tables.classes import ClassTable
 from jaxinv._tables.host import MOST_ENTRIES, tables_on_host
@@ -121,5 +122,5 @@ def _merge_repeats(values: Array, weights: Array) -> Array:
         same = (places >= stride) & (jnp.roll(values, stride, -1) == values)
         return weights + jnp.where(same, jnp.roll(weights, stride, -1), 0), None
 
-    weights, _ = lax.scan(absorb, weights, 1 << jnp.arange((size - 1).bit_length(), dtype=np.int32))
+    weights, _ = short_scan(absorb, weights, 1 << jnp.arange((size - 1).bit_length(), dtype=np.int32))
     return jnp.where((places == size - 1) | (jnp.roll(values, -1, -1) != values), weights, 0)

@@ -10,14 +10,15 @@ import numpy as np
 from jax import Array, lax
 from jax.typing import ArrayLike
 
-from jaxinv._core.pytree import is_valid
+from jaxinv._core.pytree import is_elementwise, is_valid
 from jaxinv._core.queries import or_end, tail_at
 from jaxinv._core.support import Support
 from jaxinv._numerics.branching import when_all
-from jaxinv._numerics.fusion import stored
+from jaxinv._numerics.fusion import repeated, stored
 from jaxinv._numerics.integers import default_int, whole_sum
 from jaxinv._numerics.levels import forgiving_tail, reaches
 from jaxinv._numerics.pairs import Pair
+from jaxinv._numerics.platforms import by_platform
 from jaxinv._tables.counts import list_counts, repays_a_list
 from jaxinv.extend import Distribution, Tail, Variance
 from jaxinv.sources import Uniforms
@@ -99,7 +100,7 @@ class CountLaw(Distribution):
         """`finish(base, offset)` for each count. It runs inside the branch, which then stores one array."""
         law = lax.stop_gradient(self)
 
-        def direct(uniforms: Uniforms) -> Array:
+        def direct(uniforms: Uniforms, law: "CountLaw" = law) -> Array:
             return finish(*law._count(uniforms, precision))
 
         moments = law._mean_and_variance()
@@ -107,7 +108,10 @@ class CountLaw(Distribution):
             return direct(uniforms)
         start, search, serves = list_counts(partial(tail_at, law), *moments, uniforms.width)
         listed = lambda uniforms: finish(start, search(uniforms.tail(precision)))  # noqa: E731
-        return when_all(serves | ~is_valid(law), listed, direct, uniforms)
+        checked = partial(when_all, serves | ~is_valid(law), listed, direct, uniforms)
+        if law._is_searched or not is_elementwise(law):
+            return checked()
+        return by_platform(cpu=checked, accelerator=lambda: direct(uniforms, repeated(law, uniforms.high)))
 
     def _count(self, uniforms: Uniforms, precision: np.dtype) -> Pair:
         """A draw as the sum of two whole floats."""

@@ -2,7 +2,7 @@
 
 import jax.numpy as jnp
 import numpy as np
-from jax import Array, lax
+from jax import Array
 from jax.typing import ArrayLike
 
 from jaxinv._core.parameters import POSSIBLE
@@ -10,6 +10,7 @@ from jaxinv._core.pytree import replace
 from jaxinv._numerics.elementary import binade
 from jaxinv._numerics.fusion import after, stored
 from jaxinv._numerics.pairs import Pair, two_product, two_sum
+from jaxinv._numerics.platforms import short_scan
 from jaxinv._numerics.precision import by_precision
 from jaxinv.discrete.binomial import log_binomial_term
 from jaxinv.discrete.count import CountLaw, Position
@@ -72,7 +73,7 @@ class NegativeBinomial(CountLaw):
         first = (jnp.ceil(start), jnp.zeros_like(start))
         # Unrolled steps run faster and compile slower. Many draws with shared parameters use the list anyway.
         unroll = drawn and self.batch_shape != ()
-        (base, offset), _ = lax.scan(step, first, length=3 if drawn else 6, unroll=unroll)
+        (base, offset), _ = short_scan(step, first, length=3 if drawn else 6, unroll=unroll)
         normal = self._is_nearly_normal & (variance > sharp_variance(variance)) & ~far_below
         base, offset = jnp.where(normal, saddle.base, base), jnp.where(normal, saddle.offset, offset)
         # The last secant has already looked at the CDF.

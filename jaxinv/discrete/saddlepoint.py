@@ -9,11 +9,12 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import jax.numpy as jnp
-from jax import Array, lax
+from jax import Array
 
 from jaxinv._numerics.elementary import log_minus_excess, log_near_one
 from jaxinv._numerics.fusion import stored
 from jaxinv._numerics.pairs import Pair
+from jaxinv._numerics.platforms import short_scan
 from jaxinv._numerics.precision import by_precision
 from jaxinv.discrete.count import Position
 from jaxinv.extend import Tail, divide, log, sqrt
@@ -68,7 +69,7 @@ def saddlepoint_position(family: Family, tail: Tail, steps: int) -> Position:
     spread = jnp.abs(lean) + sqrt(variance + lean * lean)
     start = confined(z * jnp.where(lean > 0, spread, divide(variance, spread)))
     first = jnp.minimum(start, 0.9 * rooms[1])  # Beside the upper end the slope is steep, and steps crawl.
-    (distance, slope), _ = lax.scan(
+    (distance, slope), _ = short_scan(
         lambda state, _: (improve(state[0]), None), (first, first), length=steps, unroll=steps <= 2
     )
     distance = jnp.where(strain < 1e-3, start, distance)

@@ -16,6 +16,7 @@ from jaxinv._core.support import ExactIntegers, Support
 from jaxinv._numerics.elementary import log_ratio
 from jaxinv._numerics.intake import as_number
 from jaxinv._numerics.integers import from_wide, to_wide
+from jaxinv._numerics.levels import step_height
 from jaxinv._numerics.long_point import LongPoint, can_be_long, longest_whole
 from jaxinv._numerics.wide import Wide
 from jaxinv.discrete.count import CountLaw, Position
@@ -102,7 +103,7 @@ class DiscreteUniform(CountLaw):
         return -log(self._size)
 
     def _tail_at(self, k: Array) -> Tail:
-        return Tail.of_both((k - self.low + 1) / self._size, (self.high - k) / self._size)
+        return Tail.of_both(step_height(k - self.low + 1, self._size), step_height(self.high - k, self._size))
 
     def _position(self, tail: Tail, drawn: bool) -> Position:
         return Position(jnp.where(tail.upper, self.high, self.low - 1), -tail.sign * tail.p * self._size)

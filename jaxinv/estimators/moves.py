@@ -18,6 +18,7 @@ from jaxinv._core.marks import Mark
 from jaxinv._core.pytree import cast, is_valid, marked
 from jaxinv._core.queries import log_prob_at, quantile_at, stack_ends, support_of, tail_at
 from jaxinv._core.sampling import from_uniforms
+from jaxinv._numerics import accurate
 from jaxinv._numerics.integers import saturate
 from jaxinv._numerics.precision import kernel, result_dtype, working_dtype
 from jaxinv._numerics.tail import Tail
@@ -75,7 +76,7 @@ def _to_neighbours(law: Distribution, x: Array, precision: np.dtype) -> Moves:
     low, high = support_of(frozen).ends()
     possible = jnp.where(direction < 0, k > low, k < high)
     other = jnp.where(possible, k + direction, k)
-    both = jnp.exp(log_prob_at(frozen, k)) + jnp.exp(log_prob_at(frozen, other))
+    both = accurate.exp(log_prob_at(frozen, k)) + accurate.exp(log_prob_at(frozen, other))
     rate = jnp.where(possible, direction, 0) / (jnp.where(possible, both, 1) * stride.astype(precision))
     to = jnp.where(possible, jnp.where(direction < 0, x - stride, x + stride), x)
     return Moves(to, tail_at(law, jnp.minimum(k, other)).sf * rate)
@@ -113,7 +114,7 @@ def _to_other_atoms(law: Distribution, x: Array, words: Array) -> Moves:
         others = quantile_at(frozen, levels)
     others = jnp.where(log_prob_at(frozen, others) > -jnp.inf, others, x)
     points = jnp.concatenate([x[None], others])
-    masses = jnp.exp(log_prob_at(law, points))
+    masses = accurate.exp(log_prob_at(law, points))
     chances = lax.stop_gradient(masses)
     if is_whole:
         chances = jnp.where((points >= low) & (points - low < size), 1 / size, 0)

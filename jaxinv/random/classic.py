@@ -15,6 +15,7 @@ from jaxinv._core.distribution import Distribution
 from jaxinv._core.parameters import POSITIVE, Relation, check, is_concrete, require, to_host
 from jaxinv._core.pytree import cast, is_valid, marked
 from jaxinv._core.sampling import ShapeLike, draw, float_type, full_shape, requested
+from jaxinv._numerics import accurate
 from jaxinv._numerics.elementary import log, sqrt
 from jaxinv._numerics.intake import as_real
 from jaxinv._numerics.precision import kernel, result_dtype, working_dtype
@@ -261,7 +262,7 @@ def _box_muller(_: Normal, key: Array, shape: Shape, dtype: np.dtype, source: So
     layout = ((size + 1) // 2,) if is_independent(source) else shape
     first, second = (source(part, layout, 8 * precision.itemsize) for part in jax.random.split(key))
     radius, angle = sqrt(-2 * first.tail(precision).logsf), 2 * math.pi * second.tail(precision).cdf
-    x = radius * jnp.cos(angle)
+    x = radius * accurate.cos(angle)
     if is_independent(source):
-        x = jnp.stack([x, radius * jnp.sin(angle)], -1).ravel()[:size].reshape(shape)
+        x = jnp.stack([x, radius * accurate.sin(angle)], -1).ravel()[:size].reshape(shape)
     return x.astype(dtype)

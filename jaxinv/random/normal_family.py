@@ -15,6 +15,7 @@ from jaxinv._core.distribution import Distribution
 from jaxinv._core.parameters import LOWER_BOUND, NON_NEGATIVE, UPPER_BOUND, in_order
 from jaxinv._core.pytree import cast
 from jaxinv._core.sampling import ShapeLike, full_shape, requested
+from jaxinv._numerics import accurate
 from jaxinv._numerics.precision import nan_unless, standard_promotion
 from jaxinv.combinators.truncated_normal import normal_has_mass, truncated_normal_quantile
 from jaxinv.random._draw import is_complex, of_uniforms, sample, unchecked_draws
@@ -90,7 +91,7 @@ def lognormal(
         return sample(law, key, shape, dtype, **options)
     z = normal(key, full_shape(shape, law.arguments.batch_shape), dtype, **options)
     with standard_promotion():
-        return jnp.exp(z * jnp.asarray(vars(law.arguments)["sigma"], z.dtype))
+        return accurate.exp(z * jnp.asarray(vars(law.arguments)["sigma"], z.dtype))
 
 
 @of_uniforms(sigma=NON_NEGATIVE)

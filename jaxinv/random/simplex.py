@@ -21,6 +21,7 @@ from jaxinv._core.parameters import (
 )
 from jaxinv._core.pytree import marked
 from jaxinv._core.sampling import ShapeLike, as_shape, float_type, full_shape, requested
+from jaxinv._numerics import accurate
 from jaxinv._numerics.intake import NEEDS_X64, as_real, has_x64, keep_digits
 from jaxinv._numerics.integers import saturate
 from jaxinv._numerics.precision import kernel, result_dtype, working_dtype
@@ -83,7 +84,8 @@ def dirichlet(
 def _dirichlet(key: Array, alpha: Array, shape: Shape, dtype: DTypeLike, wires: Wires) -> Array:
     def normalised(key: Array, alpha: Array) -> Array:
         logs = loggamma(key, alpha, shape, working_dtype(dtype), source=wires.source)
-        return jax.nn.softmax(logs).astype(dtype)
+        weights = accurate.exp(logs - lax.stop_gradient(logs.max(-1, keepdims=True)))
+        return (weights / weights.sum(-1, keepdims=True)).astype(dtype)
 
     like = lambda: jnp.broadcast_to(alpha, shape)  # noqa: E731
     return sharded(normalised, key, alpha, like=like, out_sharding=wires.out_sharding)

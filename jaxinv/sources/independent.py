@@ -39,12 +39,8 @@ def iid(key: Array, shape: Shape, width: int) -> Uniforms:
     fusable = jax.random.key_impl(key) == "threefry2x32" and jax.config.jax_threefry_partitionable  # type: ignore[attr-defined]
     if not fusable or any(is_known(length) and length >= 2**32 for length in shape):
         return _library_bits(key, shape, width)
-    if width == 64:
-        consume(key)
-        return _fused_bits(key, shape, width)
-    return lax.platform_dependent(
-        key, cpu=lambda k: _fused_bits(k, shape, width), default=lambda k: _library_bits(k, shape, width)
-    )
+    consume(key)
+    return _fused_bits(key, shape, width)
 
 
 def deep(key: Array, shape: Shape, width: int) -> Uniforms:

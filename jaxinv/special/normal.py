@@ -6,6 +6,7 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
+from jaxinv._numerics import accurate
 from jaxinv._numerics.elementary import LOG_2, LOG_SQRT_2PI, divide, log, sqrt
 from jaxinv._numerics.polynomials import divided_difference, polynomial, rational
 from jaxinv._numerics.precision import array_function, by_precision, nan_unless
@@ -74,8 +75,8 @@ def normal_tail(z: Array) -> Tail:
     # Rounding z² would cost z²/2 eps. The square of a multiple of 1/64 is exact.
     near = jnp.minimum(distance, 40)
     coarse = jnp.round(near * 64) / 64
-    correction = jnp.exp(-0.5 * (near - coarse) * (near + coarse))
-    return Tail(scaled * correction * jnp.exp(-0.5 * coarse * coarse), upper, log(scaled) - 0.5 * z * z)
+    correction = accurate.exp(-0.5 * (near - coarse) * (near + coarse))
+    return Tail(scaled * correction * accurate.exp(-0.5 * coarse * coarse), upper, log(scaled) - 0.5 * z * z)
 
 
 def normal_quantile(tail: Tail) -> Array:

@@ -1,0 +1,21 @@
+"""XLA's transcendental functions at their highest accuracy. By default a TPU's are coarse.
+
+Unlike those of `elementary.py`, they are not hidden from XLA's algebra.
+"""
+
+from collections.abc import Callable
+
+import jax.numpy as jnp
+from jax import Array, lax
+from jax.typing import ArrayLike
+
+
+def _at_its_best(function: Callable[..., Array]) -> Callable[[ArrayLike], Array]:
+    def best(x: ArrayLike) -> Array:
+        is_float = jnp.issubdtype(jnp.result_type(x), jnp.inexact)
+        return function(x if is_float else jnp.asarray(x, float), accuracy=lax.AccuracyMode.HIGHEST)
+
+    return best
+
+
+exp, log, sin, cos, tanh = map(_at_its_best, (lax.exp, lax.log, lax.sin, lax.cos, lax.tanh))

@@ -1,0 +1,56 @@
+"""The one place that tells a CPU from an accelerator. Each choice is made when a program is lowered.
+
+A CPU runs branches and loops for nothing. On a GPU a branch makes the device wait for the host, and each pass
+of a loop is a launch and a trip through memory, so straight-line code wins even where it does more.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from jax import Array, lax
+from jax.extend.core import Primitive
+from jax.interpreters import ad, batching, mlir
+
+imitating_accelerator = False
+"""Set before anything is traced, this gives a CPU the accelerators' paths, so that they can be tested."""
+
+
+def by_platform(*operands: Any, cpu: Callable[..., Any], accelerator: Callable[..., Any]) -> Any:
+    """One of two functions of the operands. Both are traced and differentiated, so keep one of them short."""
+    return lax.platform_dependent(
+        *operands, cpu=accelerator if imitating_accelerator else cpu, default=accelerator
+    )
+
+
+def short_scan(
+    step: Callable[[Any, Any], Any],
+    start: Any,
+    xs: Any = None,
+    length: int | None = None,
+    unroll: bool = False,
+) -> Any:
+    """`lax.scan` over a few steps, which an accelerator always unrolls."""
+    if unroll:
+        return lax.scan(step, start, xs, length, unroll=True)
+    return by_platform(
+        cpu=lambda: lax.scan(step, start, xs, length),
+        accelerator=lambda: lax.scan(step, start, xs, length, unroll=True),
+    )
+
+
+def hint(
+    name: str, cpu: Callable[[Array], Array], accelerator: Callable[[Array], Array] = lambda x: x
+) -> Callable[[Array], Array]:
+    """The identity, spelt for each platform's compiler. As a primitive it costs a trace no branch."""
+
+    def on_host(x: Array) -> Array:
+        return accelerator(x) if imitating_accelerator else cpu(x)
+
+    primitive = Primitive(f"jaxinv_{name}")
+    primitive.def_impl(lambda x: x)
+    primitive.def_abstract_eval(lambda x: x)
+    mlir.register_lowering(primitive, mlir.lower_fun(accelerator, multiple_results=False))
+    mlir.register_lowering(primitive, mlir.lower_fun(on_host, multiple_results=False), platform="cpu")
+    ad.deflinear2(primitive, lambda cotangent, _: [primitive.bind(cotangent)])
+    batching.defvectorized(primitive)
+    return primitive.bind
