@@ -102,24 +102,23 @@ def _read(grid: Grid, table: QuantileTable, tail: Tail) -> Array:
     return polynomial(offset, [e.get(mode="promise_in_bounds", wrap_negative_indices=False) for e in entries])
 
 
-def _either(
-    curve: Curve, trusted: Array | None, read: Callable[[], Any], solve: Callable[..., Any], *args: Any
-) -> Any:
-    """`read()` if the table is trusted, and else `solve(parameters, tail)`."""
+def _either(curve: Curve, trusted: Array | None, read: Callable[[], Any], direct: Callable[..., Any]) -> Any:
+    """`read()` if the table is trusted, and else `direct(curve.solve)`."""
     if trusted is None:
         return read()
-    checked = functools.partial(when_all, trusted, read, functools.partial(solve, *args))
-    if curve.searches:
-        return checked()
-    parameters, tail = args
-    parameters = repeated(parameters, tail.p) if curve.by_leaf else parameters
-    return by_platform(cpu=checked, accelerator=lambda: solve(parameters, tail))
+
+    def solve_each(parameters: Any, tail: Tail) -> Array:
+        return curve.solve(repeated(parameters, tail.p) if curve.by_leaf else parameters, tail)
+
+    checked = functools.partial(when_all, trusted, read, lambda: direct(curve.solve))
+    return checked() if curve.searches else by_platform(cpu=checked, accelerator=lambda: direct(solve_each))
 
 
 @functools.partial(jax.custom_jvp, nondiff_argnums=(0, 1))
 def look_up(grid: Grid, curve: Curve, parameters: Any, table: QuantileTable, tail: Tail) -> Array:
     """`curve.solve`, from the table if it is trusted. Gradients go to the parameters, never to the table."""
-    return _either(curve, table.trusted, lambda: _read(grid, table, tail), curve.solve, parameters, tail)
+    read = functools.partial(_read, grid, table, tail)
+    return _either(curve, table.trusted, read, lambda solve: solve(parameters, tail))
 
 
 @functools.partial(look_up.defjvp, symbolic_zeros=True)
@@ -141,6 +140,6 @@ def _look_up_jvp(grid: Grid, curve: Curve, primals: Any, tangents: Any) -> tuple
         return _read(grid, rebuilt, tail), [_read(grid, each, tail) for each in tables]
 
     rebuilt, slope_tables = both(functools.partial(build_table, grid, curve), parameters)
-    value, slopes = _either(curve, table.trusted, read, functools.partial(both, solve), parameters, tail)
+    value, slopes = _either(curve, table.trusted, read, lambda solve: both(solve, parameters, tail))
     changes = [slope * tangent for slope, tangent in zip(slopes, moving.values())] if by_leaf else slopes
     return value, sum(changes, jnp.zeros_like(value))

@@ -109,7 +109,7 @@ class CountLaw(Distribution):
         start, search, serves = list_counts(partial(tail_at, law), *moments, uniforms.width)
         listed = lambda uniforms: finish(start, search(uniforms.tail(precision)))  # noqa: E731
         checked = partial(when_all, serves | ~is_valid(law), listed, direct, uniforms)
-        if law._is_searched or not is_elementwise(law):
+        if self._is_searched or not is_elementwise(law):
             return checked()
         return by_platform(cpu=checked, accelerator=lambda: direct(uniforms, repeated(law, uniforms.high)))
 

@@ -10,28 +10,9 @@ import os
 import sys
 from concurrent.futures import ProcessPoolExecutor
 
-import jax
-
-from jaxinv import random
 from tools.gpu import page
-from tools.gpu.compiler import count
-from tools.gpu.works import GROUPS, KEY, works_of
-
-
-def check(group, with_peers):
-    """A row for each work: its name, limit and counts, and `jax.random`'s if the page shows them."""
-    rows = []
-    for name, program, arguments, limit in works_of(group):
-        counts = count(functools.partial(program, random), KEY, *arguments)
-        is_compared = with_peers and name in page.COMPARED
-        theirs = count(functools.partial(program, jax.random), KEY, *arguments) if is_compared else None
-        breaches = "".join(
-            f"; OVER THE LIMIT of {getattr(limit, n):g} for {n}" for n in limit.breaches(counts)
-        )
-        print(f"{name}: {page.describe(counts)}{breaches}", flush=True)
-        rows.append(page.Row(name, limit, counts, theirs))
-    jax.clear_caches()
-    return rows
+from tools.gpu.checking import check
+from tools.gpu.works import GROUPS
 
 
 def main():
