@@ -17,6 +17,7 @@ from jaxinv._numerics.intake import as_real
 from jaxinv._numerics.long_point import LongPoint, longest_whole
 from jaxinv._numerics.precision import kernel, nan_unless, result_dtype, working_dtype
 from jaxinv._numerics.sharding import batch_like, sharded
+from jaxinv._numerics.tail import Tail
 
 if TYPE_CHECKING:
     from jaxinv._core.distribution import Distribution
@@ -50,8 +51,11 @@ def inverse(law: Distribution, level: Array, upper: bool, log: bool) -> Array:
 
 
 def _integer_inverse(law: Distribution, level: Array, upper: bool, log: bool) -> Array:
+    """The float nearest to the exact quantile."""
     in_range, level = _checked_level(level, log)
-    return marked(exact_inverse(law, level, upper, log), in_range, law.dtype)
+    x, tail = exact_inverse(law, level, upper, log).astype(level.dtype), Tail.of_level(level, upper, log)
+    end = jnp.where(tail.upper, *support_of(law).ends()[::-1])
+    return jnp.where(tail.vanishes & jnp.isinf(end), end, x) * nan_unless(in_range, level.dtype)
 
 
 def _checked_level(level: Array, log: bool) -> tuple[Array, Array]:
@@ -94,7 +98,7 @@ def _compiled(
             result = jnp.where(jnp.isnan(x), x, method(law, point, **dict(options)))
         else:
             result = method(law, x, **dict(options))
-        return marked(result, is_valid(law), law.dtype if method is _integer_inverse else dtype)
+        return marked(result, is_valid(law), dtype)
 
     def like() -> Array:
         return batch_like(law, law.batch_shape, law.batch_shape) | jnp.isnan(x)

@@ -101,9 +101,8 @@ def _first(law: Distribution, is_reached: Callable[[Tail], Array], like: Array, 
         return jnp.where(is_reached(exact_tail(law, LongPoint.of(k + (stride - 1)))), k, k + stride), None
 
     strides = (np.uint64(1) << np.arange(8 * dtype.itemsize, dtype=np.uint64))[::-1].astype(dtype)
-    return lax.scan(step, jnp.full_like(like, dtype.type(jnp.iinfo(dtype).min), dtype), jnp.asarray(strides))[
-        0
-    ]
+    least = jnp.full_like(like, dtype.type(jnp.iinfo(dtype).min), dtype)
+    return lax.scan(step, least, jnp.asarray(strides))[0]
 
 
 def _held(law: Distribution) -> list[Any]:
@@ -144,10 +143,16 @@ def refuse_merging(owner: str, law: Distribution) -> None:
     precision = precision_of(law)
     levels = (np.arange(1024, dtype=precision) + 0.5) / 1024
     with jax.core.eval_context():
-        points = np.asarray(law.icdf(levels.reshape(-1, *(1 for _ in law.batch_shape))))
+        points = np.asarray(_exact_quantiles(law, levels.reshape(-1, *(1 for _ in law.batch_shape))))
     rounded = points.astype(precision)
     merged = (points[1:] != points[:-1]) & (rounded[1:] == rounded[:-1])
     if merged.any():
         pair = f"{points[:-1][merged][0]} and {points[1:][merged][0]}"
         advice = f": {NEEDS_X64}" if precision == np.float32 else ""
         raise ValueError(f"{owner} draws floats, and {precision} merges the integers {pair}{advice}")
+
+
+@kernel()
+def _exact_quantiles(law: Distribution, levels: Array) -> Array:
+    levels = jnp.broadcast_to(levels, (len(levels), *law.batch_shape))
+    return exact_inverse(cast(law, levels.dtype), levels, upper=False, log=False)

@@ -28,8 +28,7 @@ class DiscreteUniform(CountLaw):
     """The law that gives each integer from `low` to `high`, both included, the same probability.
 
     The mass is `1 / (high - low + 1)`. A draw is made in integers from 64 bits, so it is exact over any span.
-    Ends given as integers keep every digit, and where floats cannot hold the law's points, `support` and the
-    inverses give integers.
+    Ends given as integers keep every digit. Quantiles are floats, and round beyond 2^24.
 
     Args:
         low: the least value, a whole number.

@@ -39,7 +39,9 @@ def test_every_method_keeps_long_integers(name):
     np.testing.assert_allclose(law.prob(x), (points == x[:, None]) @ masses, 1e-5)
     steps = np.minimum(np.cumsum(masses), 1)
     levels = np.concatenate([[0], steps - masses / 2, steps, [1.5]])
-    assert law.icdf(levels).tolist() == [points[0], *points, *points, -1]
+    np.testing.assert_array_equal(
+        law.icdf(levels), np.float32([points[0], *points, *points, np.nan]), strict=True
+    )
     u = np.asarray(ji.Uniform().sample(KEY, 64))
     if name == "DiscreteUniform":  # It takes wider uniforms.
         assert set(law.sample(KEY, 64).tolist()) == set(points)
@@ -52,7 +54,7 @@ def test_arguments_of_every_type_are_compared_exactly():
     assert law.cdf(DAY + 2) == 0.75 and law.sf(jax.numpy.int32(DAY)) == 0.75
     assert law.cdf(np.float32(DAY - 1)) == 0
     np.testing.assert_array_equal(law.cdf([-np.inf, 5e9, np.nan]), [0, 1, np.nan])
-    assert [int(end) for end in law.support] == [DAY, DAY + 3]
+    assert law.support == (np.float32(DAY), np.float32(DAY + 3))
 
 
 def test_traced_values_and_bounds_draw_exactly():
@@ -83,9 +85,8 @@ def test_a_window_of_a_poisson_law_where_floats_are_sparse():
     np.testing.assert_allclose(law.prob(20_000_000 + np.arange(5)), [0, 1 / 3, 1 / 3, 1 / 3, 0], 1e-2)
 
 
-def test_short_integers_keep_float_quantiles_and_bounds():
-    law = ji.Truncated(ji.Poisson(2.0), 1)
-    assert ji.Discrete([1, 2**24]).icdf(0.75).dtype == np.float32 and isinstance(law.low, float)
+def test_short_integer_bounds_stay_floats():
+    assert isinstance(ji.Truncated(ji.Poisson(2.0), 1).low, float)
 
 
 @pytest.mark.parametrize(
