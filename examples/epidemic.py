@@ -80,7 +80,7 @@ def calibrate(picture="calibration.png", steps=300, runs=32):
     """Fit the mean of the simulation to that of 64 observed outbreaks."""
     data_key, fit_key = jax.random.split(jax.random.key(1))
     outbreaks = jax.vmap(jaxinv.unbiased(observe), (0, None, None))
-    data = outbreaks(jax.random.split(data_key, 64), CONTACTS, RECOVERY).mean(0)
+    data = outbreaks(jax.random.split(data_key, 64), CONTACTS, RECOVERY).mean(0, keepdims=True)
     optimiser = optax.adam(optax.cosine_decay_schedule(0.05, steps), b2=0.9)
 
     def loss(parameters, key):

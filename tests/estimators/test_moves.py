@@ -82,9 +82,9 @@ SLOW_CASES = {
     "Mixture with a mode of weight zero": (sample(two_modes), two_modes_mean, 0.0),
     "Mixture": (sample(two_modes), two_modes_mean, 0.3),
     "counts on a moving scale": (
-        sample(lambda t: ji.Affine(ji.Geometric(t), 0.5, t)),
-        lambda t: mean_of(stats.geom.pmf(K, t), 0.5 + t * K),
-        0.15,
+        sample(lambda t: ji.Affine(ji.Geometric(t), 0.5, 1 + t)),
+        lambda t: mean_of(stats.geom.pmf(K, t), 0.5 + (1 + t) * K),
+        0.4,
     ),
 }
 
