@@ -20,7 +20,6 @@ from jaxinv._numerics.elementary import (
     times_log,
 )
 from jaxinv._numerics.forward_mode import slope_in_first, with_partials
-from jaxinv._numerics.fusion import opaque
 from jaxinv.special.log_gamma import large_stirling_error, small_log_gamma_1p, split_shape
 
 
@@ -78,7 +77,7 @@ def _partials(moving: tuple[int, ...], a: Array, rate: Array, x: Array, *, power
         return jnp.where(log_ratio > -jnp.inf, log_ratio, 0) + slope_in_first(_log_height, a)
 
     def by_rate() -> Array:
-        return opaque((a - g) * divide(1, rate))
+        return (a - g) * divide(1, rate)
 
     def by_point() -> Array:
         if power <= 0:
