@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+import jax
 import jax.numpy as jnp
+import numpy as np
 from jax import Array, lax
 
 from jaxinv._core.queries import log_prob_at, support_of, tail_at
 from jaxinv._numerics import accurate
 from jaxinv._numerics.bracketing import Probe, smallest_root
 from jaxinv._numerics.derivatives import implicit_root
+from jaxinv._numerics.elementary import divide, exp
 from jaxinv._numerics.fusion import stored
+from jaxinv._numerics.platforms import fold
 from jaxinv._numerics.tail import Tail
 
 if TYPE_CHECKING:
@@ -21,8 +26,32 @@ if TYPE_CHECKING:
 def solve_quantile(law: Distribution, level: Tail) -> Array:
     """Newton's method on the log of the smaller tail, inside a bracket, with the implicit gradient."""
     x = _search(*lax.stop_gradient((law, level)))
-    if law.is_discrete:
-        return x
+    return x if law.is_discrete else as_quantile(law, level, x)
+
+
+def halley_steps(
+    law: Distribution, level: Tail, x: Array, steps: int, tail: Callable[[Array], Tail] | None = None
+) -> Array:
+    """Move `x` toward the quantile of a smooth law on the real line, with no bracket and no gradient.
+
+    Each step cubes the error of a log-concave law. `tail` may be a rougher form of the law's own.
+    """
+    log_level = stored(level.log_p)
+
+    def step(x: Array, _: Array) -> Array:
+        log_tail = stored((tail or law._tail)(x).log_probability(level.upper))
+        log_prob, drift = jax.jvp(law._log_prob, (x,), (jnp.ones_like(x),))
+        gap = log_level - log_tail
+        newton = -level.sign * gap * exp(log_tail - log_prob)
+        # Far out, the two terms of the curvature cancel to rounding, and Newton's step is enough.
+        bend = jnp.where(log_level * jnp.finfo(x.dtype).eps > -1e-4, drift * newton - gap, 0)
+        return x + divide(newton, jnp.clip(1 + 0.5 * bend, 0.4, 2.5))
+
+    return fold(step, x, np.arange(steps))
+
+
+def as_quantile(law: Distribution, level: Tail, x: Array) -> Array:
+    """`x`, found under `stop_gradient`, with the derivatives of the quantile of `level`."""
     # The root is counted in units of the law's own scale there, since a slope in x itself can overflow.
     unit = accurate.exp(lax.stop_gradient(level.log_p - log_prob_at(lax.stop_gradient(law), x)))
     low, high = support_of(law).ends()

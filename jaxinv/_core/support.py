@@ -74,6 +74,13 @@ def point_between(low: Any, high: Any) -> Array:
     return jnp.where(has_low, jnp.where(has_high, low / 2 + high / 2, above), jnp.where(has_high, below, 0))
 
 
+def with_atom(hull: Interval, atom: Array, has_mass: Array, low: Array, high: Array) -> Interval:
+    """The hull of the mass in `[low, high]`, once an atom joins it."""
+    first, last = hull
+    counts = has_mass & (atom >= low) & (atom <= high)
+    return jnp.where(counts & (atom <= first), atom, first), jnp.where(counts & (atom >= last), atom, last)
+
+
 def half_line(_: Any) -> tuple[ArrayLike, ArrayLike]:
     """The commonest `_support`."""
     return 0.0, float("inf")

@@ -38,6 +38,11 @@ def short_scan(
     )
 
 
+def fold(advance: Callable[[Any, Any], Any], state: Any, items: Any) -> Any:
+    """`state = advance(state, item)` for each item on the first axis of `items`, as a `short_scan`."""
+    return short_scan(lambda state, item: (advance(state, item), None), state, items)[0]
+
+
 def hint(
     name: str, cpu: Callable[[Array], Array], accelerator: Callable[[Array], Array] = lambda x: x
 ) -> Callable[[Array], Array]:

@@ -106,7 +106,7 @@ class CountLaw(Distribution):
         moments = law._mean_and_variance()
         if moments is None or not repays_a_list(uniforms.high.size, law.batch_shape):
             return direct(uniforms)
-        start, search, serves = list_counts(partial(tail_at, law), *moments, uniforms.width)
+        start, search, serves = list_counts(partial(tail_at, law), *moments, law._support(), uniforms.width)
         listed = lambda uniforms: finish(start, search(uniforms.tail(precision)))  # noqa: E731
         checked = partial(when_all, serves | ~is_valid(law), listed, direct, uniforms)
         if self._is_searched or not is_elementwise(law):

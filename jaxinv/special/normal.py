@@ -91,7 +91,7 @@ def _score_of_hazard(hazard: Array, beyond_underflow: bool) -> Array:
     if not beyond_underflow:
         return z
     far = hazard > -math.log(jnp.finfo(hazard.dtype).tiny)
-    return jnp.where(far, _far_score(jnp.maximum(hazard, 1)), z)
+    return jnp.where(far, _far_score(jnp.maximum(hazard, 8)), z)
 
 
 def _far_score(hazard: Array) -> Array:
