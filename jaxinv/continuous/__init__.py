@@ -1,15 +1,23 @@
 """Continuous families."""
 
+from jaxinv.continuous.asymmetric_laplace import AsymmetricLaplace
 from jaxinv.continuous.beta import Beta, BetaPrime, F
 from jaxinv.continuous.bounded import Triangular, Uniform
 from jaxinv.continuous.chi import Chi, Maxwell, Nakagami
+from jaxinv.continuous.ex_gaussian import ExGaussian
 from jaxinv.continuous.exponential import Exponential, Gompertz, Rayleigh, Weibull
 from jaxinv.continuous.extreme_value import GeneralizedExtremeValue, GeneralizedPareto, Gumbel
 from jaxinv.continuous.gamma import Chi2, Gamma, InverseGamma, LogGamma
 from jaxinv.continuous.generalized_normal import GeneralizedNormal
+from jaxinv.continuous.half_student_t import HalfStudentT
 from jaxinv.continuous.inverse_gaussian import InverseGaussian
+from jaxinv.continuous.johnson import JohnsonSU
+from jaxinv.continuous.log_scale import Burr, Frechet, LogLogistic
+from jaxinv.continuous.noncentral import NoncentralChi2, Rice
 from jaxinv.continuous.normal import HalfNormal, Levy, LogNormal, Normal
 from jaxinv.continuous.power import Kumaraswamy, LogUniform, Pareto, PowerLaw
+from jaxinv.continuous.proportions import LogitNormal, RelaxedBernoulli
+from jaxinv.continuous.skew_normal import SkewNormal
 from jaxinv.continuous.student_t import StudentT
 from jaxinv.continuous.symmetric import Cauchy, HalfCauchy, Laplace, Logistic
 from jaxinv.continuous.von_mises import VonMises
@@ -27,3 +35,11 @@ __all__ += ["Kumaraswamy", "LogUniform", "Pareto", "PowerLaw"]
 __all__ += ["StudentT"]
 __all__ += ["Cauchy", "HalfCauchy", "Laplace", "Logistic"]
 __all__ += ["VonMises"]
+__all__ += ["AsymmetricLaplace"]
+__all__ += ["ExGaussian"]
+__all__ += ["HalfStudentT"]
+__all__ += ["JohnsonSU"]
+__all__ += ["Burr", "Frechet", "LogLogistic"]
+__all__ += ["NoncentralChi2", "Rice"]
+__all__ += ["LogitNormal", "RelaxedBernoulli"]
+__all__ += ["SkewNormal"]

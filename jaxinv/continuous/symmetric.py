@@ -10,7 +10,7 @@ from jax.typing import ArrayLike
 
 from jaxinv._core.support import half_line
 from jaxinv._numerics import accurate
-from jaxinv._numerics.elementary import LOG_2, log_near_one, tan_pi
+from jaxinv._numerics.elementary import LOG_2, tan_pi
 from jaxinv.continuous.location_scale import LocationScale, Standard
 from jaxinv.extend import (
     POSITIVE,
@@ -23,10 +23,10 @@ from jaxinv.extend import (
     log,
     log1p,
     scaled_exp,
-    softplus,
     sqrt,
 )
 from jaxinv.special.divergences import ratio_divergence
+from jaxinv.special.logistic import logistic_log_density, logistic_quantile, logistic_tail
 
 
 def _fold(z: Array) -> tuple[Array, Array]:
@@ -49,20 +49,13 @@ class Logistic(LocationScale):
     """
 
     def _standard_log_prob(self, z: Array) -> Array:
-        distance, _ = _fold(z)
-        return -distance - 2 * softplus(-distance)
+        return logistic_log_density(z)
 
     def _standard_tail(self, z: Array) -> Tail:
-        distance, upper = _fold(z)
-        odds = accurate.exp(-distance)
-        return Tail(odds / (1 + odds), upper, -distance - log1p(odds))
+        return logistic_tail(z)
 
     def _standard_quantile(self, tail: Tail) -> Array:
-        reciprocal = 1 / (1 - tail.p)
-        logit = log_near_one(tail.p * reciprocal, (2 * tail.p - 1) * reciprocal)
-        if tail.known_log is not None:
-            logit = jnp.where(tail.p > 0.25, logit, tail.known_log - log1p(-tail.p))
-        return -tail.sign * logit
+        return logistic_quantile(tail)
 
     def _standard_summaries(self) -> Standard:
         return Standard(0.0, math.pi**2 / 3, 2.0)

@@ -6,7 +6,10 @@ from jaxinv.discrete.categorical import Categorical, Discrete
 from jaxinv.discrete.geometric import Geometric
 from jaxinv.discrete.negative_binomial import NegativeBinomial
 from jaxinv.discrete.poisson import Poisson
+from jaxinv.discrete.skellam import Skellam
 from jaxinv.discrete.uniform import DiscreteUniform
+from jaxinv.discrete.urns import BetaBinomial, Hypergeometric
+from jaxinv.discrete.zipf import Zipf
 
 __all__ = [
     "Bernoulli",
@@ -18,3 +21,4 @@ __all__ = [
     "NegativeBinomial",
     "Poisson",
 ]
+__all__ += ["BetaBinomial", "Hypergeometric", "Skellam", "Zipf"]

@@ -28,7 +28,9 @@ from jaxinv.random import (
     choices,
     classic,
     closed_form,
+    compound,
     counts,
+    families,
     gamma_family,
     multivariate,
     normal_family,
@@ -38,7 +40,9 @@ from jaxinv.random.beta_family import *  # noqa: F403
 from jaxinv.random.choices import *  # noqa: F403
 from jaxinv.random.classic import *  # noqa: F403
 from jaxinv.random.closed_form import *  # noqa: F403
+from jaxinv.random.compound import *  # noqa: F403
 from jaxinv.random.counts import *  # noqa: F403
+from jaxinv.random.families import *  # noqa: F403
 from jaxinv.random.gamma_family import *  # noqa: F403
 from jaxinv.random.multivariate import *  # noqa: F403
 from jaxinv.random.normal_family import *  # noqa: F403
@@ -60,7 +64,9 @@ __all__ += beta_family.__all__
 __all__ += choices.__all__
 __all__ += classic.__all__
 __all__ += closed_form.__all__
+__all__ += compound.__all__
 __all__ += counts.__all__
+__all__ += families.__all__
 __all__ += gamma_family.__all__
 __all__ += multivariate.__all__
 __all__ += normal_family.__all__

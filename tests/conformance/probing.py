@@ -40,7 +40,7 @@ def ladder(key, shape, width):
 def within(domain):
     exponents = st.floats(-3, min(3, math.log10(domain.high)))
     sizes = exponents.map(lambda exponent: float(np.float32(10**exponent)))
-    signs = st.sampled_from([sign for sign in (1.0, -1.0, 0.0) if domain.contains(sign)])
+    signs = st.sampled_from([sign for sign in (1.0, -1.0, 0.0) if domain.contains(sign / 2)])
     values = st.builds(operator.mul, signs, sizes)
     return values.map(np.ceil) if domain.whole else values
 

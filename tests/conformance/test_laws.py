@@ -11,6 +11,8 @@ import jax.numpy as jnp
 import numpy as np
 import pytest
 
+from jaxinv._core.pytree import cast
+from jaxinv._core.queries import support_of
 from jaxinv.sources import iid
 from tests.conformance.case import all_cases
 from tests.interpreter import N, interpret
@@ -100,14 +102,11 @@ def test_round_trips_and_edges(case, dtype):
     np.testing.assert_array_equal(log_prob[: len(edges)], [-np.inf] * 4 + [np.nan])
     assert np.isfinite(log_prob[inner]).all()
     np.testing.assert_allclose(-np.expm1(logsf[inner]), cdf[inner], rtol=rtol)
-    if law.is_discrete:
-        assert np.all(cdf[inner] >= u[inner] * (1 - rtol))
-        assert np.all(cdf[inner] - np.exp(log_prob[inner]) <= u[inner] + rtol)
-    else:
-        rounding = 4 * np.finfo(dtype).eps * (np.abs(x[inner]) * np.exp(log_prob[inner]) + u[inner])
-        assert np.all(
-            np.abs(cdf[inner] - u[inner]) <= rtol * np.minimum(u, 1 - u)[inner] + rounding + case.tolerance
-        )
+    is_atom = np.broadcast_to(interpret(lambda law, x: support_of(cast(law, dtype)).is_atom(x), law, x), N)
+    surplus, prob, u = cdf[inner] - u[inner], np.exp(log_prob[inner]), u[inner]
+    rounding = 4 * np.finfo(dtype).eps * (np.abs(x[inner]) * prob + u)
+    returns = np.abs(surplus) <= rtol * np.minimum(u, 1 - u) + rounding + case.tolerance
+    assert np.all(np.where(is_atom[inner], (surplus >= -u * rtol) & (surplus - prob <= rtol), returns))
 
     if case.scipy is not None and dtype == np.float64:
         frozen = case.scipy(*case.parameters)

@@ -97,6 +97,7 @@ LIMITS = {
     ji.Beta: outside_the_beta_limits,
     ji.BetaPrime: outside_the_beta_limits,
     ji.F: lambda dfnum, dfden: outside_the_beta_limits(dfnum / 2, dfden / 2),
+    ji.HalfStudentT: lambda df, scale: outside_the_beta_limits(0.5, df / 2),
 }
 # These are faults: each has a right answer. A test fails when one is mended, so that its entry goes.
 FAULTS = {ji.VonMises: lambda loc, concentration: concentration == HUGE}

@@ -1,0 +1,107 @@
+"""The base of count laws whose quantile is searched for from a guess."""
+
+from typing import NamedTuple
+
+import jax.numpy as jnp
+import numpy as np
+from jax import Array, lax
+
+from jaxinv._numerics.branching import when_all
+from jaxinv._numerics.fusion import stored
+from jaxinv._numerics.levels import reaches
+from jaxinv._numerics.pairs import Pair
+from jaxinv.discrete.count import CountLaw
+from jaxinv.discrete.saddlepoint import sharp_variance
+from jaxinv.extend import Tail, exp, log1p, sqrt
+from jaxinv.sources import Uniforms
+from jaxinv.special.normal import normal_quantile
+
+_NEWTON_ROUNDS = 12
+
+
+class _Search(NamedTuple):
+    short: Array  # The largest count known to fall short of the level.
+    reached: Array  # The smallest known to reach it.
+    k: Array  # The next to try. The search is over once it is not between them.
+    done: Array  # Whether all are over.
+
+    @classmethod
+    def at(cls, k: Array, short: Array, reached: Array) -> "_Search":
+        """About to try the count nearest to `k` that is strictly inside the bracket, or else its middle."""
+        k = jnp.where(k <= short, short + 1, jnp.where(k >= reached, reached - 1, k))
+        k = jnp.where((short < k) & (k < reached), k, _middle(short, reached))
+        return cls(short, reached, k, ~jnp.any((short < k) & (k < reached)))
+
+
+class SearchedCount(CountLaw):
+    """A family gives `_cumulant_ratios` or `_guess` in place of `_position`. A good guess costs two looks.
+
+    Newton's method runs inside a bracket, and bisection ends it. Rounds are skipped once all is found.
+    """
+
+    _slack = 8
+    _is_searched = True
+
+    def _mean_and_variance(self) -> Pair:
+        raise NotImplementedError
+
+    def _cumulant_ratios(self) -> Pair | None:
+        """The third and fourth cumulants over the variance, if they stay within ±1 or so."""
+        return None
+
+    def _guess(self, tail: Tail) -> Array:
+        """A number near the quantile: Cornish and Fisher's expansion, to the skew."""
+        (mean, variance), z = self._mean_and_variance(), normal_quantile(tail)
+        lean, _ = self._cumulant_ratios() or (0, 0)
+        return mean + z * sqrt(variance) + lean * (z * z - 1) / 6
+
+    def _bracket(self, tail: Tail) -> Pair:
+        """Finite counts between which the quantile lies."""
+        low, high = self._support()
+        return jnp.asarray(low), jnp.asarray(high)
+
+    def _quantile(self, tail: Tail) -> Array:
+        law, tail = lax.stop_gradient((self, tail))
+        guess = stored(law._guess(tail))
+        low, high = (jnp.zeros_like(guess) + end for end in law._bracket(tail))
+
+        def one_round(search: _Search, index: Array) -> tuple[_Search, None]:
+            advance = lambda search: law._advance(search, tail, index < _NEWTON_ROUNDS)  # noqa: E731
+            return when_all(search.done, lambda search: search, advance, search), None
+
+        start = _Search.at(jnp.round(guess), low - 1, high)
+        return lax.scan(one_round, start, jnp.arange(_NEWTON_ROUNDS + 8 * guess.dtype.itemsize))[0].reached
+
+    def _advance(self, search: _Search, level: Tail, by_newton: Array) -> _Search:
+        short, reached, k, _ = search
+        is_open = (short < k) & (k < reached)
+        k = jnp.where(is_open, k, reached)
+        tail = self._tail_at(k)
+        tail = Tail(stored(tail.p), tail.upper, stored(tail.log_p))
+        enough = reaches(tail, level)
+        short, reached = jnp.where(is_open & ~enough, k, short), jnp.where(is_open & enough, k, reached)
+
+        # The slope is the log tail's change over the step from k - 1 to k.
+        log_tail = tail.log_probability(level.upper)
+        share = exp(jnp.minimum(stored(self._log_mass(k)) - log_tail, jnp.where(level.upper, 30, -1e-2)))
+        slope = jnp.maximum(jnp.abs(log1p(level.sign * share)), 1e-20)
+        newton = jnp.ceil(k - level.sign * (level.log_p - log_tail) / slope)
+        trusted = by_newton & (newton >= short) & (newton <= reached)
+        return _Search.at(jnp.where(trusted, newton, _middle(short, reached)), short, reached)
+
+    def _count(self, uniforms: Uniforms, precision: np.dtype) -> Pair:
+        tail, ratios = uniforms.tail(precision).stored(), self._cumulant_ratios()
+        if ratios is None:
+            return jnp.zeros((), precision), self._quantile(tail)
+        # For a wide law, one more term of the expansion is better than the CDF's own rounding.
+        (mean, variance), (lean, peak), z = self._mean_and_variance(), ratios, normal_quantile(tail)
+        base, sharp = jnp.floor(mean), variance > sharp_variance(mean)
+        deviation = sqrt(jnp.maximum(variance, 1) - 1 / 12)  # Sheppard's correction.
+        further = z * (peak * (z * z - 3) / 24 - lean * lean * (2 * z * z - 5) / 36) / deviation
+        offset = jnp.ceil(z * deviation + (lean * (z * z - 1) / 6 + further + (mean - base - 0.5)))
+        searched = lambda offset: jnp.where(sharp, offset, self._quantile(tail) - base)  # noqa: E731
+        return base, when_all(sharp, lambda offset: offset, searched, offset)
+
+
+def _middle(short: Array, reached: Array) -> Array:
+    return jnp.floor(short / 2 + reached / 2)

@@ -1,0 +1,121 @@
+"""Samplers that take two uniforms for each draw, and have no law."""
+
+from dataclasses import dataclass
+from typing import Unpack
+
+import jax
+import jax.numpy as jnp
+from jax import Array
+from jax.typing import ArrayLike, DTypeLike
+
+from jaxinv._core.parameters import POSITIVE, Domain, Parameter
+from jaxinv._core.pytree import Parametrised, cast, is_valid, marked, unchecked
+from jaxinv._core.sampling import ShapeLike, draw, float_type
+from jaxinv._numerics.elementary import divide, exp, log
+from jaxinv._numerics.precision import working_dtype
+from jaxinv.continuous import Gamma
+from jaxinv.discrete import Poisson
+from jaxinv.random._draw import Bound, sample
+from jaxinv.random._signatures import Options, published
+from jaxinv.sources import Source, Uniforms
+from jaxinv.sources.uniforms import Shape
+from jaxinv.special.stable import stable_variate
+
+__all__ = ["stable", "tweedie"]
+
+
+@dataclass(frozen=True)
+class _Coordinate:
+    """One of the two uniforms of each draw, which a source gives along a last axis."""
+
+    source: Source
+    index: int
+
+    def __call__(self, key: Array, shape: Shape, width: int) -> Uniforms:
+        key = jax.random.clone(key) if self.index else key  # Both read one array, which is no reuse.
+        return jax.tree.map(lambda word: word[..., self.index], self.source(key, (*shape, 2), width))
+
+
+class Stable(Parametrised):
+    alpha = Parameter(Domain("in (0, 2]", 0, 2, includes_high=True))
+    beta = Parameter(Domain("in [-1, 1]", -1, 1, includes_low=True, includes_high=True))
+
+
+@published
+def stable(
+    key: Array,
+    alpha: ArrayLike,
+    beta: ArrayLike,
+    shape: ShapeLike | None = None,
+    dtype: DTypeLike | None = None,
+    **options: Unpack[Options],
+) -> Array:
+    """Draw from the standard stable law in Nolan's S0 form, which is continuous in both parameters.
+
+    At `alpha = 2` it is `Normal(0, √2)`, and at `alpha = 1`, `beta = 0` it is `Cauchy()`. A draw takes two
+    uniforms, and has a gradient in both parameters. At a small `alpha` it can overflow to ±inf.
+
+    Args:
+        alpha: the index of the tails; in (0, 2].
+        beta: the skew; in [-1, 1].
+
+    Example:
+        >>> jaxinv.random.stable(jax.random.key(0), 1.5, 0.5, (2, 3)).shape
+        (2, 3)
+    """
+    return sample(Bound(_stable, Stable(alpha, beta)), key, shape, dtype, **options)
+
+
+def _stable(given: Stable, key: Array, shape: Shape, dtype: DTypeLike, source: Source) -> Array:
+    dtype = float_type("stable", dtype)
+    precision = working_dtype(dtype)
+    given = cast(given, precision)
+    angle, wait = (_Coordinate(source, i)(key, shape, 8 * precision.itemsize).tail(precision) for i in (0, 1))
+    x = stable_variate(given.alpha, given.beta, angle.stored(), -wait.stored().logsf)
+    return marked(x, is_valid(given), dtype)
+
+
+class Tweedie(Parametrised):
+    mean = Parameter(POSITIVE)
+    dispersion = Parameter(POSITIVE)
+    power = Parameter(Domain("in (1, 2)", 1, 2))
+
+
+@published
+def tweedie(
+    key: Array,
+    mean: ArrayLike,
+    dispersion: ArrayLike,
+    power: ArrayLike,
+    shape: ShapeLike | None = None,
+    dtype: DTypeLike | None = None,
+    **options: Unpack[Options],
+) -> Array:
+    """Draw the sum of a Poisson number of gamma variates, with variance `dispersion · mean^power`.
+
+    A draw takes two uniforms, for the count and for the sum, and is exactly 0 if the count is. Its gradient
+    holds the count fixed: `jaxinv.unbiased` adds what the count's jumps contribute.
+
+    Args:
+        mean: the mean; positive.
+        dispersion: positive.
+        power: in (1, 2), from a scaled Poisson law to a gamma law.
+
+    Example:
+        >>> jaxinv.random.tweedie(jax.random.key(0), 2.0, 1.0, 1.5, (2, 3)).shape
+        (2, 3)
+    """
+    return sample(Bound(_tweedie, Tweedie(mean, dispersion, power)), key, shape, dtype, **options)
+
+
+def _tweedie(given: Tweedie, key: Array, shape: Shape, dtype: DTypeLike, source: Source) -> Array:
+    dtype = float_type("tweedie", dtype)
+    precision = working_dtype(dtype)
+    given = cast(given, precision)
+    rest = 2 - given.power
+    rate = divide(exp(rest * log(given.mean)), given.dispersion * rest)
+    count = draw(unchecked(Poisson, rate=rate), key, shape, precision, _Coordinate(source, 0))
+    each = divide(rest, given.power - 1)
+    sums = unchecked(Gamma, concentration=jnp.maximum(count, 1) * each, rate=divide(rate * each, given.mean))
+    x = draw(sums, key, shape, precision, _Coordinate(source, 1))
+    return marked(jnp.where(count == 0, 0, x), is_valid(given), dtype)
