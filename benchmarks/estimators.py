@@ -123,6 +123,8 @@ def main():
     parser.add_argument("--write", action="store_true", help="put the tables in docs/integer-gradients.md")
     parser.add_argument("--untimed", action="store_true", help="the deviations alone, for a busy machine")
     options = parser.parse_args()
+    if not options.untimed:
+        jax.config.update("jax_compilation_cache_dir", None)  # A cached program has no compile time.
     deviations, times = zip(*(measure(name, not options.untimed) for name in PROGRAMS))
     tables = {"deviations": (DEVIATIONS, deviations)} | ({} if options.untimed else {"times": (TIMES, times)})
     for section, (header, rows) in tables.items():
