@@ -10,7 +10,7 @@ from jax.typing import ArrayLike
 
 from jaxinv._numerics import accurate
 from jaxinv._numerics.elementary import confined, divide, exp, log
-from jaxinv._numerics.fusion import stored
+from jaxinv._numerics.fusion import after, stored
 from jaxinv._numerics.precision import by_precision
 from jaxinv._numerics.quadrature import TanhSinh
 
@@ -44,7 +44,8 @@ class Nodes(NamedTuple):
         """From arrays that broadcast to that shape."""
         weight, log_scale = jnp.asarray(weight, x.dtype), jnp.asarray(log_scale, x.dtype)
         x, weight, log_scale, pinned = jnp.broadcast_arrays(x, weight, log_scale, pinned)
-        return cls(x, weight, log_scale, pinned, rule)
+        # Were the masses constants, XLA would take seconds to fold their sums over a large batch.
+        return cls(x, after(weight, x), log_scale, pinned, rule)
 
     def rearranged(self, move: Callable[[Array], Array]) -> "Nodes":
         """With each array passed through a function that moves its axes about."""

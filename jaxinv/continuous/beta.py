@@ -93,6 +93,10 @@ class Beta(Distribution):
     def _divergence(self, other: Self) -> ArrayLike:
         return _beta_divergence(self.a, self.b, other.a, other.b)
 
+    def _kinks(self) -> Array | None:
+        # With two small shapes the quantile leaps from end to end, too steeply for one rule.
+        return jnp.full(1, 0.5, self.a.dtype)
+
 
 def _centre(a: Array, b: Array) -> tuple[Proportion, Array, Array]:
     """The mean of a beta variate, and by how much `E log X` and `E log(1 - X)` exceed their values there."""

@@ -8,6 +8,7 @@ from mpmath import euler, exp, gamma, log, loggamma, pi, sqrt
 
 import jaxinv as ji
 from tests.interpreter import interpret_elementwise
+from tests.marks import slow_in_float64
 
 INF = mp.inf
 
@@ -123,6 +124,7 @@ def compare(method, oracle, rows, dtype, atol):
         assert np.all((got == wanted) | (abs(got - wanted) <= rtol * (abs(wanted) + atol))), (got, wanted)
 
 
+@slow_in_float64
 @pytest.mark.parametrize("name", SUMMARIES)
 def test_moments_and_entropy(name, dtype):
     def summaries(*parameters):
@@ -133,6 +135,7 @@ def test_moments_and_entropy(name, dtype):
     compare(summaries, *SUMMARIES[name], dtype, atol=np.array([0, 0, 1]))
 
 
+@slow_in_float64
 @pytest.mark.parametrize("name", DIVERGENCES)
 def test_divergences(name, dtype):
     def divergence(*parameters):

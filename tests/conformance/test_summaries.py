@@ -92,7 +92,8 @@ def moments(truth):
 
 def is_smooth_family(case):
     """These share the shapes of their nodes, so they are cheaper to interpret than to compile."""
-    return getattr(case.build, "__module__", "").startswith("jaxinv.continuous")
+    is_family = getattr(case.build, "__module__", "").startswith("jaxinv.continuous")
+    return is_family and case.build._kinks is ji.Distribution._kinks
 
 
 def is_quick(case):
