@@ -8,15 +8,12 @@ from jaxinv.continuous.location_scale import LocationScale, Standard
 from jaxinv.extend import POSITIVE, REAL, Parameter, Tail, divide, exp, expm1, log, log1p, sqrt
 from jaxinv.special.normal import normal_log_density, normal_quantile, normal_tail
 
-_FAR = 20.0  # Past it, sinh and cosh are exp / 2 in any precision.
-
 
 def _sinh(w: Array) -> Array:
+    """From `exp(|w| / 2) - 1`, which neither cancels near 0 nor overflows before the result does."""
     sign = jnp.where(w < 0, -1, 1)
-    far = sign * w > _FAR
-    growth = expm1(jnp.where(far, 0, sign * w))
-    near = 0.5 * (growth + divide(growth, 1 + growth))
-    return sign * jnp.where(far, exp(jnp.where(far, sign * w - LOG_2, 0)), near)
+    growth = expm1(0.5 * sign * w)
+    return sign * (0.5 * growth) * (2 + growth) * (1 + divide(1, 1 + growth) ** 2)
 
 
 def _asinh_and_log_cosh(z: Array) -> tuple[Array, Array]:

@@ -15,7 +15,7 @@ from jaxinv._numerics.elementary import divide, exp, log
 from jaxinv._numerics.precision import working_dtype
 from jaxinv.continuous import Gamma
 from jaxinv.discrete import Poisson
-from jaxinv.random._draw import Bound, sample
+from jaxinv.random._draw import Bound, is_independent, sample
 from jaxinv.random._signatures import Options, published
 from jaxinv.sources import Source, Uniforms
 from jaxinv.sources.uniforms import Shape
@@ -32,8 +32,15 @@ class _Coordinate:
     index: int
 
     def __call__(self, key: Array, shape: Shape, width: int) -> Uniforms:
-        key = jax.random.clone(key) if self.index else key  # Both read one array, which is no reuse.
         return jax.tree.map(lambda word: word[..., self.index], self.source(key, (*shape, 2), width))
+
+
+def _two_streams(key: Array, source: Source) -> list[tuple[Array, Source]]:
+    """A key and a source for each uniform. Two independent draws are what `unbiased` can replay."""
+    if is_independent(source):
+        return [(half, source) for half in jax.random.split(key)]
+    # Both read one array, which is no reuse of the key.
+    return [(key, _Coordinate(source, 0)), (jax.random.clone(key), _Coordinate(source, 1))]
 
 
 class Stable(Parametrised):
@@ -70,7 +77,9 @@ def _stable(given: Stable, key: Array, shape: Shape, dtype: DTypeLike, source: S
     dtype = float_type("stable", dtype)
     precision = working_dtype(dtype)
     given = cast(given, precision)
-    angle, wait = (_Coordinate(source, i)(key, shape, 8 * precision.itemsize).tail(precision) for i in (0, 1))
+    angle, wait = (
+        each(half, shape, 8 * precision.itemsize).tail(precision) for half, each in _two_streams(key, source)
+    )
     x = stable_variate(given.alpha, given.beta, angle.stored(), -wait.stored().logsf)
     return marked(x, is_valid(given), dtype)
 
@@ -112,10 +121,11 @@ def _tweedie(given: Tweedie, key: Array, shape: Shape, dtype: DTypeLike, source:
     dtype = float_type("tweedie", dtype)
     precision = working_dtype(dtype)
     given = cast(given, precision)
+    (count_key, count_source), (sum_key, sum_source) = _two_streams(key, source)
     rest = 2 - given.power
     rate = divide(exp(rest * log(given.mean)), given.dispersion * rest)
-    count = draw(unchecked(Poisson, rate=rate), key, shape, precision, _Coordinate(source, 0))
+    count = draw(unchecked(Poisson, rate=rate), count_key, shape, precision, count_source)
     each = divide(rest, given.power - 1)
     sums = unchecked(Gamma, concentration=jnp.maximum(count, 1) * each, rate=divide(rate * each, given.mean))
-    x = draw(sums, key, shape, precision, _Coordinate(source, 1))
+    x = draw(sums, sum_key, shape, precision, sum_source)
     return marked(jnp.where(count == 0, 0, x), is_valid(given), dtype)

@@ -66,3 +66,10 @@ def test_a_bad_parameter_raises_or_spoils_its_own_element(sampler, good, bad):
     columns = np.array([bad] + [good] * (N - 1), np.float32).T
     x = interpret(lambda *parameters: sampler(KEY, *parameters), *columns)
     assert np.isnan(x[0]) and np.isfinite(x[1:]).all()
+
+
+@pytest.mark.slow
+def test_unbiased_sees_the_count_within_a_tweedie_draw():
+    slope = jax.grad(ji.unbiased(lambda key, mean: ji.random.tweedie(key, mean, 1.0, 1.5)), 1)
+    slopes = jax.jit(jax.vmap(slope, (0, None)))(jax.random.split(KEY, 2000), 2.0)
+    assert abs(slopes.mean() - 1) < 0.05  # With the count held fixed it would be ½.
