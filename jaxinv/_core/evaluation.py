@@ -3,24 +3,36 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
 from jax.typing import ArrayLike
 
 from jaxinv._core.long_integers import exact_inverse, exact_log_prob, exact_tail, needs_integers
-from jaxinv._core.pytree import cast, is_valid, marked
+from jaxinv._core.pytree import cast, is_elementwise, is_valid, marked
 from jaxinv._core.queries import inverse_at, log_prob_at, prob_from_log, support_of, tail_at
+from jaxinv._numerics.derivatives import moving_leaves, push_forward
 from jaxinv._numerics.intake import as_real
 from jaxinv._numerics.long_point import LongPoint, longest_whole
-from jaxinv._numerics.precision import kernel, nan_unless, result_dtype, working_dtype
+from jaxinv._numerics.precision import (
+    is_known,
+    kernel,
+    nan_unless,
+    result_dtype,
+    standard_promotion,
+    working_dtype,
+)
 from jaxinv._numerics.sharding import batch_like, sharded
 from jaxinv._numerics.tail import Tail
 
 if TYPE_CHECKING:
     from jaxinv._core.distribution import Distribution
+
+_MANY_DATA = 4096
 
 
 def evaluate(method: Callable[..., Array], law: Distribution, x: ArrayLike, **options: bool) -> Array:
@@ -93,6 +105,15 @@ def _compiled(
 ) -> Array:
     def run(law: Distribution, given: Array, point: LongPoint | None) -> Array:
         law, x, dtype = _in_working_precision(law, given)
+        is_shared = law.batch_shape == () and is_known(x.size) and x.size >= _MANY_DATA
+        if (
+            is_shared
+            and method is density
+            and dict(options)["log"]
+            and is_elementwise(law)
+            and not support_of(law).exact
+        ):
+            return _log_likelihood(law, x).astype(dtype)
         if method in (probability, density) and support_of(law).exact:
             point = LongPoint(*(jnp.broadcast_to(part, x.shape) for part in point or LongPoint.of(given)))
             result = jnp.where(jnp.isnan(x), x, method(law, point, **dict(options)))
@@ -104,6 +125,24 @@ def _compiled(
         return batch_like(law, law.batch_shape, law.batch_shape) | jnp.isnan(x)
 
     return sharded(run, law, x, point, like=like)
+
+
+@jax.custom_jvp
+def _log_likelihood(law: Distribution, x: Array) -> Array:
+    """`log_prob` of many data under one law. Reverse mode keeps one partial for each parameter, no more."""
+    valid = is_valid(law)
+    return jnp.where(valid, log_prob_at(law, x), nan_unless(valid, x.dtype))
+
+
+@partial(_log_likelihood.defjvp, symbolic_zeros=True)
+@standard_promotion()
+def _log_likelihood_jvp(primals: Any, tangents: Any) -> tuple[Array, Array]:
+    value, leaves, valid = _log_likelihood(*primals), jax.tree.leaves(primals), is_valid(primals[0])
+    total = jnp.zeros_like(value)
+    for i, tangent in moving_leaves(tangents).items():
+        _, slope = push_forward(log_prob_at, primals, {i: jnp.ones_like(leaves[i])})
+        total += slope * (tangent * nan_unless(valid, value.dtype))
+    return value, total
 
 
 def _in_working_precision(law: Distribution, x: Array) -> tuple[Distribution, Array, np.dtype]:

@@ -91,7 +91,7 @@ class CountLaw(Distribution):
         exact = Tail.of_level(level, upper, log)
         both = jax.tree.map(lambda *x: jnp.stack(x), exact, forgiving_tail(level, upper, log, self._slack))
         strict, lenient = lax.map(partial(or_end, self, self._quantile), both)
-        return jnp.where(strict - lenient <= 1, lenient, strict)
+        return jnp.where(strict <= lenient + 1, lenient, strict)
 
     def _draw(self, uniforms: Uniforms, precision: np.dtype, dtype: np.dtype) -> Array:
         return self._draw_into(lambda base, offset: whole_sum(base, offset, dtype), uniforms, precision)

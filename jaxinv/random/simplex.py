@@ -28,7 +28,7 @@ from jaxinv._numerics.precision import kernel, result_dtype, working_dtype
 from jaxinv._numerics.sharding import sharded
 from jaxinv._tables.weights import Weights
 from jaxinv.discrete.binomial import Binomial
-from jaxinv.random._draw import Wires, sample
+from jaxinv.random._draw import Wires, frozen_where, sample
 from jaxinv.random._signatures import Options, published
 from jaxinv.random.gamma_family import loggamma
 from jaxinv.sources.independent import typed_key
@@ -83,7 +83,10 @@ def dirichlet(
 @kernel("shape", "dtype", "wires")
 def _dirichlet(key: Array, alpha: Array, shape: Shape, dtype: DTypeLike, wires: Wires) -> Array:
     def normalised(key: Array, alpha: Array) -> Array:
-        logs = loggamma(key, alpha, shape, working_dtype(dtype), source=wires.source)
+        # The slope of such a logarithm overflows, and that of its weight, 0 or 1, is 0.
+        logs = loggamma(
+            key, frozen_where(alpha < 1e-15, alpha), shape, working_dtype(dtype), source=wires.source
+        )
         weights = accurate.exp(logs - lax.stop_gradient(logs.max(-1, keepdims=True)))
         return (weights / weights.sum(-1, keepdims=True)).astype(dtype)
 

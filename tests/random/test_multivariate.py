@@ -134,3 +134,11 @@ def test_an_indefinite_matrix_is_seen_at_any_scale(cov):
     with pytest.raises(ValueError, match="semi-definite"):
         draw(cov)
     assert np.isnan(jax.jit(draw)(np.float32(cov))).all()
+
+
+@pytest.mark.slow
+def test_a_tiny_concentration_has_a_gradient_of_zero_among_many_draws():
+    slopes = jax.grad(lambda alpha: random.dirichlet(KEY, alpha, (2**15,))[:, 1].mean())(
+        np.float32([1e-20, 1, 1])
+    )
+    np.testing.assert_allclose(slopes, [0, 0.25, -0.25], atol=0.01)
