@@ -57,6 +57,5 @@ def test_only_the_core_calls_the_hooks_of_another_law():
         if path.relative_to(PACKAGE).parts[0] not in ("_core", "_released.py"):
             uses = (node for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.Attribute))
             owners = {ast.unparse(node.value) for node in uses if node.attr in hooks}
-            assert {name for name in owners if not name.startswith("super(")} <= {"self", "Distribution"}, (
-                path
-            )
+            own = {"self", "lax.stop_gradient(self)", "Distribution"}
+            assert {name for name in owners if not name.startswith("super(")} <= own, path

@@ -27,7 +27,16 @@ if TYPE_CHECKING:
 
 
 class Variance(NamedTuple):
-    """The variance `factor · scale²`. Kept apart, they give a deviation whose square is out of range."""
+    """The variance `factor · scale²`. Kept apart, they give a deviation whose square is out of range.
+
+    Args:
+        factor: the variance at a scale of 1, which may be inf.
+        scale: what the deviation is proportional to.
+
+    Example:
+        >>> jaxinv.extend.Variance(2.0, 3.0).value == 18
+        Array(True, dtype=bool)
+    """
 
     factor: Any
     scale: Any = 1.0
@@ -40,7 +49,16 @@ class Variance(NamedTuple):
 
 
 def excess(index: Array, order: float) -> Array:
-    """`index - order` where a tail of that index has a moment of that order, and a harmless 1 elsewhere."""
+    """`index - order` where a tail of that index has a moment of that order, and a harmless 1 elsewhere.
+
+    Args:
+        index: the `α` of a tail that falls as `|x|^-α`.
+        order: the order of the moment.
+
+    Example:
+        >>> jaxinv.extend.excess(jnp.array([1.5, 5.0]), 2)
+        Array([1., 3.], dtype=float32)
+    """
     return jnp.where(index > order, index - order, 1)
 
 

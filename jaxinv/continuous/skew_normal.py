@@ -82,7 +82,7 @@ class _RightSkewed(Distribution):
 
     def _quantile(self, tail: Tail) -> Array:
         law, level = lax.stop_gradient((self, tail.stored()))
-        rough = partial(law._tail, wedge=partial(log_wedge_by, ROUGH))
+        rough = partial(lax.stop_gradient(self)._tail, wedge=partial(log_wedge_by, ROUGH))
         x = halley_steps(law, level, law._start(level), 1, rough)
         return as_quantile(self, tail, halley_steps(law, level, x, by_precision(x, 1, 2)))
 

@@ -11,7 +11,7 @@ from jax import Array, lax
 from jax.typing import ArrayLike
 
 from jaxinv._core.pytree import is_elementwise, is_valid
-from jaxinv._core.queries import or_end, tail_at
+from jaxinv._core.queries import or_end, support_of, tail_at
 from jaxinv._core.support import Support
 from jaxinv._numerics.branching import when_all
 from jaxinv._numerics.fusion import repeated, stored
@@ -38,7 +38,7 @@ class Position(NamedTuple):
 class CountLaw(Distribution):
     """A family gives `_log_mass`, `_tail_at` and `_position`. One look at the CDF then settles a quantile.
 
-    Draws are integers, so they have no gradient. A draw too large for its type saturates.
+    Draws are integers, with no gradient outside `unbiased`. A draw too large for its type saturates.
     """
 
     _slack: ClassVar[float] = 4  # By how many roundings two compilations of `_tail_at` may differ.
@@ -106,7 +106,9 @@ class CountLaw(Distribution):
         moments = law._mean_and_variance()
         if moments is None or not repays_a_list(uniforms.high.size, law.batch_shape):
             return direct(uniforms)
-        start, search, serves = list_counts(partial(tail_at, law), *moments, law._support(), uniforms.width)
+        start, search, serves = list_counts(
+            partial(tail_at, law), *moments, support_of(law).ends(), uniforms.width
+        )
         listed = lambda uniforms: finish(start, search(uniforms.tail(precision)))  # noqa: E731
         checked = partial(when_all, serves | ~is_valid(law), listed, direct, uniforms)
         if self._is_searched or not is_elementwise(law):
