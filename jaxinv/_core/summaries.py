@@ -34,8 +34,8 @@ class Variance(NamedTuple):
         scale: what the deviation is proportional to.
 
     Example:
-        >>> jaxinv.extend.Variance(2.0, 3.0).value == 18
-        Array(True, dtype=bool)
+        >>> float(jaxinv.extend.Variance(2.0, 3.0).value)
+        18.0
     """
 
     factor: Any
