@@ -4,6 +4,8 @@ On a CPU, a fusion that is cut in the wrong place falls apart: whatever both hal
 stored, and a kernel of one fusion becomes one of a hundred, ten times slower to run and to compile.
 """
 
+from functools import partial
+
 import jax
 import jax.numpy as jnp
 from jax import Array, lax
@@ -36,7 +38,12 @@ def anew(x: Array) -> Array:
 
 def together(arrays: T) -> T:
     """On a CPU, make each array of a pytree seem to depend on all the others."""
-    return by_platform(arrays, cpu=lax.optimization_barrier, accelerator=lambda arrays: arrays)
+
+    def apart(arrays: T) -> T:
+        # XLA folds this away. Under `shard_map` it gives each array the type that the barrier would.
+        return jax.tree.map(partial(jnp.where, True), arrays, lax.optimization_barrier(arrays))
+
+    return by_platform(arrays, cpu=lax.optimization_barrier, accelerator=apart)
 
 
 def after(x: Array, other: Array) -> Array:
