@@ -1,22 +1,28 @@
 PYTHON ?= python3
 VENV ?= .venv
+GPU_VENV ?= .venv-gpu
 BIN = $(VENV)/bin
+ON_PLATFORM = $(if $(PLATFORM),--platform=$(PLATFORM))
 
 # Compiling is most of the tests' time, so the two workers share a compilation cache that lasts for one run.
 PYTEST = cache=$$(mktemp -d) && trap 'rm -rf "$$cache"' EXIT && \
 	JAX_COMPILATION_CACHE_DIR=$$cache JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS=0 \
 	$(BIN)/python -m pytest -q -n 2 --dist worksteal
 
-.PHONY: demo test test-slow lint docs bench check-install
+IMITATED = tests/test_accuracy.py tests/_numerics/test_fusion.py tests/_numerics/test_levels.py \
+	tests/_tables/test_blocks.py tests/_tables/test_search.py tests/data \
+	tests/discrete/test_categorical.py tests/discrete/test_count.py
+
+.PHONY: demo test test-slow lint docs bench bug-report check-gpu check-install
 
 demo: $(VENV)/.plots
 	$(BIN)/python examples/demo.py
 
 test: $(VENV)/.dev
-	$(PYTEST) -m "not slow"
+	$(PYTEST) $(ON_PLATFORM) -m "not slow"
 
 test-slow: $(VENV)/.dev
-	$(PYTEST) -m slow
+	$(PYTEST) $(ON_PLATFORM) -m slow
 	$(PYTEST) --doctest-modules jaxinv
 
 lint: $(VENV)/.dev
@@ -29,7 +35,16 @@ docs: $(VENV)/.docs
 	@echo "Open build/docs/index.html"
 
 bench: $(VENV)/.dev
-	$(BIN)/python -m benchmarks
+	$(BIN)/python -m benchmarks $(ON_PLATFORM)
+
+bug-report: $(VENV)/.dev
+	@$(BIN)/python -m tools.bug_report $(ON_PLATFORM)
+
+# The tests of float32 accuracy, of ties and of tables run on the GPU's paths, under a model of its arithmetic.
+check-gpu: BIN = $(GPU_VENV)/bin
+check-gpu: $(GPU_VENV)/.gpu-compiler
+	$(BIN)/python -m tools.gpu
+	$(PYTEST) --platform=cpu -p tools.gpu.imitation -k "not float64" $(IMITATED)
 
 check-install:
 	PYTHON=$(PYTHON) tools/check_install.sh
@@ -40,4 +55,10 @@ $(BIN)/python:
 # A stamp file for each extra, so that it is installed again only when pyproject.toml changes.
 $(VENV)/.plots $(VENV)/.docs $(VENV)/.dev: $(VENV)/.%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	touch $@
+
+# The limits are those of the newest JAX, which needs a newer Python than the oldest that the project supports.
+$(GPU_VENV)/.gpu-compiler: pyproject.toml
+	"$$(tools/find_python_313.sh || echo $(PYTHON))" -m venv $(GPU_VENV)
+	$(GPU_VENV)/bin/python -m pip install --quiet --editable ".[gpu-compiler]"
 	touch $@

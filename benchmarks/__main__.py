@@ -9,6 +9,7 @@ import jax
 from benchmarks import results
 from benchmarks.against import compare
 from benchmarks.harness import Cold, all_works, measure, prepared
+from tools import devices
 
 HEADER = (
     "| work | ns an element | normal draws | times faster than | compile, s | fusions | scratch / output |\n"
@@ -43,7 +44,8 @@ def row(work, result, size):
 
 
 def run(works, size, write):
-    print(f"JAX {jax.__version__}. XLA uses every core; NumPy and SciPy use one.\n\n{HEADER}")
+    print(f"JAX {jax.__version__} on {devices.describe_device()}.")
+    print(f"On a CPU, XLA uses every core. NumPy and SciPy use one.\n\n{HEADER}")
     names = [work.name for work in all_works()]
     for work in works:
         result = measure(work, size)
@@ -61,7 +63,12 @@ def main():
     use = parser.add_mutually_exclusive_group()
     use.add_argument("--write", action="store_true", help="update benchmarks/jax-VERSION.csv")
     use.add_argument("--against", type=Path, metavar="PATH", help="race the jaxinv of another checkout")
+    parser.add_argument("--platform", **devices.OPTION)
     options = parser.parse_args()
+    devices.use_platform(options.platform)
+    on_cpu = jax.default_backend() == "cpu"
+    if options.write and not on_cpu:
+        parser.error("--write records a CPU's timings")
     if options.write and (options.size or options.warm):
         parser.error("--write takes timings at full size")
     if options.warm and not jax.config.jax_compilation_cache_dir:
@@ -71,6 +78,7 @@ def main():
 
     works = [work for work in all_works() if any(word in work.name for word in options.words or [""])]
     works = [work for work in works if not any(word in work.name for word in options.skip)]
+    works = [work for work in works if on_cpu or not work.cpu_only]
     if not works:
         parser.error("no work has such a name")
     start = time.perf_counter()

@@ -108,6 +108,7 @@ class Work:
     dtype: str = "float32"
     size: int = SIZE
     most_seconds: float | None = None  # An aim for a work that has no peer.
+    cpu_only: bool = False  # Whether it times a path that only a CPU takes.
 
     def precision(self):
         return jax.enable_x64(self.dtype == "float64")

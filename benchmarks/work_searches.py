@@ -24,7 +24,12 @@ def search(entries, n):
 
 
 WORKS = [
-    Work(f"search: {name}, {n:,} words in {entries:,}", functools.partial(search, entries), size=n)
+    Work(
+        f"search: {name}, {n:,} words in {entries:,}",
+        functools.partial(search, entries),
+        size=n,
+        cpu_only=True,
+    )
     for name, entries, n in [
         ("bisection", 100, 4096),
         ("bisection", 1000, 4096),

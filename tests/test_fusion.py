@@ -10,7 +10,7 @@ import pytest
 import jaxinv as ji
 from jaxinv import random
 
-pytestmark = pytest.mark.skipif(jax.default_backend() != "cpu", reason="the counts are the CPU's")
+pytestmark = pytest.mark.cpu_only
 
 N = 2**20
 VARIED, SHARED = jax.ShapeDtypeStruct((N,), np.float32), jax.ShapeDtypeStruct((), np.float32)

@@ -60,6 +60,7 @@ def test_two_to_the_24_classes():
         lambda logits: ji.Categorical(logits=logits).sample(KEY, (2**16,)),
     ],
 )
+@pytest.mark.cpu_only
 def test_many_draws_from_many_classes_take_megabytes(sampler):
     compiled = jax.jit(sampler).lower(jax.ShapeDtypeStruct((2, 2**16), np.float32)).compile()
     assert compiled.memory_analysis().temp_size_in_bytes < 2**23

@@ -71,6 +71,7 @@ def test_a_tail_whose_logarithm_overflows_leaves_the_other_a_slope_of_zero(law, 
 
 
 @pytest.mark.parametrize("case", CLOSED_FORMS, ids=lambda case: case.name)
+@pytest.mark.cpu_only
 def test_a_closed_form_needs_no_scratch_array(case):
     n = 2**16
     sampler = jax.jit(lambda key, *parameters: case.build(*parameters).sample(key, n))

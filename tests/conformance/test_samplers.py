@@ -1,6 +1,7 @@
 """JAX's contracts and the front door, for every sampler, called as its docstring's example calls it."""
 
 import inspect
+import re
 
 import jax
 import jax.numpy as jnp
@@ -40,6 +41,17 @@ def test_a_key_is_consumed_exactly_once(name):
         jax.make_jaxpr(draw)(jax.random.key(0))
         with pytest.raises(jax.errors.KeyReuseError):
             jax.make_jaxpr(lambda key: (draw(key), jax.random.bits(key)))(jax.random.key(0))
+
+
+@each_sampler
+def test_it_lowers_for_accelerators_and_asks_them_for_their_best_accuracy(name):
+    program = jax.export.export(jax.jit(call(name)), platforms=["rocm", "tpu"])(
+        jax.random.key(0)
+    ).mlir_module()
+    assert "f64" not in program
+    coarse = r"stablehlo\.(?:exponential|log|sine|cosine|tan|logistic|dot_general)\w* (?!.*HIGHEST).*"
+    takes_a_users_function = any(map(callable, example(name).values()))
+    assert takes_a_users_function or re.findall(coarse, program) == []
 
 
 @each_sampler

@@ -118,6 +118,7 @@ def test_the_result_pickles():
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("steps", "size"), [(10_000, 1), (1, 1_000_000)])
+@pytest.mark.cpu_only
 def test_memory_grows_with_the_draws_and_not_with_their_square(steps, size):
     def total(key, p):
         return lax.map(lambda key: heads(key, p, size), jax.random.split(key, steps)).sum()

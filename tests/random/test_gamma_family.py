@@ -23,6 +23,7 @@ def test_gradient_and_hessian_of_draws_agree_with_differences(x64):
     )
 
 
+@pytest.mark.cpu_only
 def test_the_sampler_needs_little_scratch():
     a = jnp.ones(2**16)
     compiled = jax.jit(ji.random.gamma).lower(KEY, a).compile()

@@ -84,6 +84,7 @@ def test_deep_survives_vmap_and_grad_with_x64_off(kind):
 
 
 @pytest.mark.parametrize("shape", [(3, 2**31), (70001, 70003), (2**12 + 1, 2**20 + 1, 2**10 + 1)])
+@pytest.mark.cpu_only
 def test_the_counter_is_right_past_2_to_the_32(shape):
     """The slice fuses with the source, so the huge array is never made."""
     key = jax.random.key(3)

@@ -30,6 +30,8 @@ def main():
         rows = [row for group in groups for row in group]
     failed = [row.name for row in rows if row.limit.breaches(row.counts)]
     print(f"\nCompiled {len(rows)} works. Over a limit: {'; '.join(failed) or 'none'}.")
+    if failed:
+        print("Mend the path, or give the work a limit and a reason of its own in tools/gpu/limits.py.")
     if options.write and not failed:
         page.write(rows)
     return 1 if failed else 0

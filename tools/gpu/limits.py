@@ -9,7 +9,7 @@ class Limit(NamedTuple):
     kernels: int
     branches: int = 0
     loops: int = 0
-    scratch: float = 4.01  # Four arrays, and a few scalars.
+    scratch: float = 4.3  # Four arrays and a mask.
     spills: bool = False
     reason: str = ""
 
@@ -17,6 +17,29 @@ class Limit(NamedTuple):
         return [name for name, value in counts._asdict().items() if value > getattr(self, name)]
 
 
-VARIED, SHARED, GRADIENT = Limit(4), Limit(10), Limit(4, scratch=8.01)
+VARIED, SHARED, GRADIENT = Limit(4), Limit(10), Limit(4, scratch=8.3)
 
-OWN_LIMITS = {}
+_CUT = "XLA cuts the solver into two kernels, and stores what is live at the cut."
+_TABLE = "The table is built in the same program."
+
+OWN_LIMITS = {
+    "beta, shared": Limit(10, scratch=8, reason=_CUT),
+    "binomial, shared": Limit(10, scratch=6, reason=_CUT),
+    "beta_prime, shared": Limit(10, scratch=8, reason=_CUT),
+    "negative_binomial, shared": Limit(10, scratch=7.3, spills=True, reason=_CUT),
+    "beta, gradient": GRADIENT._replace(
+        spills=True, reason="Both partials share a kernel. Apart they do not spill, but take 6 kernels."
+    ),
+    "von_mises, gradient": GRADIENT._replace(
+        spills=True, reason="The slope needs more registers than a thread has."
+    ),
+    "randint, shared": Limit(11, reason="The 64-bit span is worked out in kernels of one element."),
+    "discrete, shared": Limit(11, reason=_TABLE),
+    "composition, shared": Limit(11, reason=_TABLE),
+    "choice, 1,000,000 weights": Limit(19, reason="The sums take three levels, and the search six rounds."),
+    "multinomial, shared": Limit(17, loops=1, reason="A loop of fixed length runs over the classes."),
+    "rejection, shared": Limit(27, loops=1, reason="It loops until every draw is accepted."),
+    "Mixture of 3 normals": Limit(
+        59, branches=4, loops=3, scratch=14, reason="Its solver is a loop, so it keeps the checked table."
+    ),
+}

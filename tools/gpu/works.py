@@ -83,7 +83,7 @@ def _mixture(module, key, weights, means):
 
 def _own_density(module, key):
     with jax.ensure_compile_time_eval():
-        law = jaxinv.from_pdf(lambda x: jnp.exp(-(x**4)), -4.0, 4.0)
+        law = jaxinv.from_pdf(lambda x: jnp.exp(-(x**4)), (-4.0, 4.0))
     return law.sample(key, DRAWS)
 
 
