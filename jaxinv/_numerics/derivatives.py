@@ -10,6 +10,7 @@ from jax import Array, lax
 from jax.custom_derivatives import SymbolicZero
 
 from jaxinv._numerics.elementary import confined
+from jaxinv._numerics.fusion import finished
 from jaxinv._numerics.precision import standard_promotion
 
 
@@ -32,7 +33,7 @@ def _root(residual: Callable[..., Array], by_leaf: bool, x: Array, args: tuple[A
 def _root_jvp(
     residual: Callable[..., Array], by_leaf: bool, primals: Any, tangents: Any
 ) -> tuple[Array, Array]:
-    x, args = _root(residual, by_leaf, *primals), primals[1]
+    x, args = finished((_root(residual, by_leaf, *primals), primals[1]))
     _, slope = jax.jvp(lambda x: residual(x, *args), (x,), (jnp.ones_like(x),))
 
     def change(moving: dict[int, Array]) -> Array:

@@ -31,6 +31,11 @@ def stored(x: Array) -> Array:
     return _stored(x)
 
 
+def finished(arrays: T) -> T:
+    """On an accelerator, end a kernel at these arrays. XLA would cut a long one where many more are live."""
+    return jax.tree.map(lambda x: _finished(x) if jnp.ndim(x) else x, arrays)
+
+
 def anew(x: Array) -> Array:
     """An input that both sides of a cut read. What each derives from it is computed again, not stored."""
     return _anew(x)
@@ -81,4 +86,5 @@ def _cut(x: Array) -> Array:
 
 _opaque = hint("opaque", cpu=_rounded_again, accelerator=_with_one_nan)
 _stored = hint("stored", cpu=_cut)
+_finished = hint("finished", cpu=lambda x: x, accelerator=lax.optimization_barrier)
 _anew = hint("anew", cpu=lax.optimization_barrier)

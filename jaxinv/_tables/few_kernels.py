@@ -61,8 +61,8 @@ def _by_blocks(weights: Array, uniforms: Uniforms) -> tuple[Array, Wide]:
         left = left.minus(Wide.of_float(member))
         return (index + (left.high < np.uint32(2**31)), left), None
 
-    # The mask depends on each weight, or it would be a kernel of its own.
-    place = jnp.where(blocks > 0, jnp.arange(blocks.shape[-2], dtype=np.uint32)[:, None], 0)
+    # A mask of less than the full shape would be a kernel of its own.
+    place = lax.broadcasted_iota(np.uint32, blocks.shape, blocks.ndim - 2)
     members = jnp.where(place == block[..., None, None], blocks, 0).sum(-2)
     (index, _), _ = lax.scan(walk, (block * length, excess), jnp.moveaxis(members, -1, 0), unroll=True)
     return index, last_of(sums)

@@ -10,7 +10,7 @@ import numpy as np
 from jax import Array, lax
 from jax.typing import ArrayLike
 
-from jaxinv._core.pytree import is_elementwise, is_valid
+from jaxinv._core.pytree import is_valid
 from jaxinv._core.queries import or_end, support_of, tail_at
 from jaxinv._core.support import Support
 from jaxinv._numerics.branching import when_all
@@ -111,7 +111,7 @@ class CountLaw(Distribution):
         )
         listed = lambda uniforms: finish(start, search(uniforms.tail(precision)))  # noqa: E731
         checked = partial(when_all, serves | ~is_valid(law), listed, direct, uniforms)
-        if self._is_searched or not is_elementwise(law):
+        if self._is_searched:
             return checked()
         return by_platform(cpu=checked, accelerator=lambda: direct(uniforms, repeated(law, uniforms.high)))
 
