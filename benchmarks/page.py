@@ -28,7 +28,7 @@ HEADLINES = (
     "`vmap` of one `choice`",
     "resampling",
     "256 draws",
-    "(?=.*log_prob).*(normal|gamma)",
+    "value and gradient of a (normal|gamma) likelihood",
     "`gammaincinv`",
     "a prebuilt `from_pdf`",
     "eager normal",

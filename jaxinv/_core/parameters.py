@@ -163,7 +163,7 @@ def require(owner: str, relation: Relation) -> None:
     def element(value: Any) -> Any:
         value = np.asarray(value)
         value = np.broadcast_to(value, shape + value.shape[len(shape) :])[index]
-        return np.array2string(value, threshold=8) if value.ndim else value
+        return np.array2string(value, threshold=8) if np.ndim(value) else value
 
     got = ", ".join(f"{name}={element(value)!s}" for name, value in relation.values.items())
     where = f" at index {index}" if index else ""

@@ -1,6 +1,7 @@
 """The base of families that are `loc + scale · Z` for a standard `Z`."""
 
 import math
+from functools import partial
 from typing import Any, NamedTuple
 
 import jax
@@ -9,6 +10,8 @@ import numpy as np
 from jax import Array
 from jax.typing import ArrayLike
 
+from jaxinv._numerics.derivatives import moving_leaves
+from jaxinv._numerics.precision import standard_promotion
 from jaxinv.extend import POSITIVE, REAL, Distribution, Parameter, Tail, Variance, divide, log
 
 
@@ -21,16 +24,18 @@ class Standard(NamedTuple):
 
 
 @jax.custom_jvp
+@standard_promotion()
 def _standardised(x: Array, loc: Array, scale: Array) -> Array:
     return (x - loc) / scale
 
 
-# Each tangent is divided before it is broadcast, so reverse mode sums over the data first and divides once.
-_standardised.defjvps(
-    lambda dx, z, x, loc, scale: jnp.broadcast_to(dx / scale, z.shape),
-    lambda dloc, z, x, loc, scale: jnp.broadcast_to(-dloc / scale, z.shape),
-    lambda dscale, z, x, loc, scale: z * (-dscale / scale),
-)
+@partial(_standardised.defjvp, symbolic_zeros=True)
+@standard_promotion()
+def _standardised_jvp(primals: Any, tangents: Any) -> tuple[Array, Array]:
+    # Each tangent is divided before it is broadcast, so reverse mode sums over the data and divides once.
+    z, scale = _standardised(*primals), primals[2]
+    factors = (1, -1, -z)
+    return z, sum((factors[i] * (t / scale) for i, t in moving_leaves(tangents).items()), jnp.zeros_like(z))
 
 
 class LocationScale(Distribution):
