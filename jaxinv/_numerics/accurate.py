@@ -1,6 +1,6 @@
 """XLA's transcendental functions at their highest accuracy. By default a TPU's are coarse.
 
-Unlike those of `elementary.py`, they are not hidden from XLA's algebra.
+Unlike those of `elementary.py`, their results are not hidden from XLA's algebra.
 """
 
 from collections.abc import Callable
@@ -8,6 +8,8 @@ from collections.abc import Callable
 import jax.numpy as jnp
 from jax import Array, lax
 from jax.typing import ArrayLike
+
+from jaxinv._numerics.fusion import opaque
 
 
 def _at_its_best(function: Callable[..., Array]) -> Callable[[ArrayLike], Array]:
@@ -18,4 +20,9 @@ def _at_its_best(function: Callable[..., Array]) -> Callable[[ArrayLike], Array]
     return best
 
 
-exp, log, sin, cos, tanh = map(_at_its_best, (lax.exp, lax.log, lax.sin, lax.cos, lax.tanh))
+def _log(x: Array, accuracy: lax.AccuracyMode) -> Array:
+    # XLA rewrites the log of a power with an `abs` that inherits the accuracy, and then refuses its own work.
+    return lax.log(opaque(jnp.asarray(x)), accuracy=accuracy)
+
+
+exp, log, sin, cos, tanh = map(_at_its_best, (lax.exp, _log, lax.sin, lax.cos, lax.tanh))

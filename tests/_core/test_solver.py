@@ -5,21 +5,9 @@ from scipy import stats
 import jaxinv as ji
 from jaxinv._core.pytree import cast
 from jaxinv._core.solver import halley_steps
-from jaxinv.extend import POSITIVE, Distribution, Parameter, Tail, log, log1p
+from jaxinv.extend import Tail
 from tests.interpreter import interpret_elementwise
-
-
-class Lomax(Distribution):
-    alpha = Parameter(POSITIVE)
-
-    def _support(self):
-        return 0.0, np.inf
-
-    def _log_prob(self, x):
-        return log(self.alpha) - (self.alpha + 1) * log1p(x)
-
-    def _tail(self, x):
-        return Tail.of_log(-self.alpha * log1p(x), upper=True)
+from tests.test_extend import Lomax
 
 
 def test_a_family_with_no_inverse_is_solved_in_both_tails_with_its_gradient(dtype):

@@ -17,7 +17,6 @@ from tests.conformance.probing import (
     KEY,
     QUICK_COMPILE,
     SEEDED,
-    TINY,
     UPPER,
     P,
     columns,
@@ -71,8 +70,7 @@ def mean_and_variance(family, *parameters):
 
 # Valid parameters that give NaN. These are faults: a test fails when one is mended, so that its entry goes.
 FAULTS = {
-    ji.Poisson: lambda rate: rate == TINY,
-    ji.Binomial: lambda n, p: n == HUGE or (n, p) == (1, TINY),
+    ji.Binomial: lambda n, p: n == HUGE,
     ji.NegativeBinomial: lambda n, p: (n, p) == (HUGE, 0.5),
 }
 
