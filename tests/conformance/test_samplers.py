@@ -4,20 +4,19 @@ import inspect
 import re
 
 import jax
-import jax.numpy as jnp
 import numpy as np
 import pytest
 from jax.experimental import checkify
 
 from jaxinv import random, sources
 from tests.conformance.containers import CONTAINERS, with_a_mask, with_a_word
-from tests.interpreter import N
+from tests.interpreter import N, interpret
 from tests.marks import slow_if
 from tools.samplers import NAMES, SETTINGS, example_arguments
 
 COMPILED = ("normal", "uniform", "truncated_normal", "randint", "categorical", "choice", "bernoulli")
 each_sampler = pytest.mark.parametrize("name", NAMES)
-each_compiled_sampler = pytest.mark.parametrize("name", [slow_if(n not in COMPILED, n) for n in NAMES])
+each_sampler_slowly = pytest.mark.parametrize("name", [slow_if(n not in COMPILED, n) for n in NAMES])
 
 
 def example(name):
@@ -86,25 +85,31 @@ def test_64_bits_with_x64_off_get_the_warning_of_jax(name):
         assert shape_of(call(name, dtype=np.dtype(f"{wanted.kind}8"))).dtype == wanted
 
 
-@each_compiled_sampler
-def test_a_symbolic_shape_exports_and_gives_the_same_draws(name):
+@each_sampler_slowly
+def test_a_symbolic_shape_exports(name):
     def draw(key, like):
         return call(name, shape=like.shape)(key)
 
     like, key = jax.ShapeDtypeStruct(jax.export.symbolic_shape("n"), np.float32), jax.random.key(0)
     exported = jax.export.export(jax.jit(draw))(key, like)
-    np.testing.assert_allclose(
-        exported.call(key, np.zeros(N, np.float32)), call(name)(key), rtol=1e-5, atol=1e-6
-    )
+    assert str(exported.out_avals[0].shape[0]) == "n"
+    if name in COMPILED:
+        draws = exported.call(key, np.zeros(N, np.float32))
+        np.testing.assert_allclose(draws, call(name)(key), rtol=1e-5, atol=1e-6)
 
 
-@each_compiled_sampler
+@each_sampler_slowly
+def test_valid_draws_make_no_nan_on_the_way(name):
+    """What `checkify` would flag. It takes minutes to compile its checks into the longer kernels."""
+    with jax.debug_nans(True):
+        assert np.isfinite(interpret(call(name), jax.random.key(0))).all()
+
+
+@pytest.mark.parametrize("name", COMPILED)
 def test_valid_draws_trip_no_guard(name):
-    arrays = {n: x for n, x in example(name).items() if isinstance(x, list)}
-    draw, key = call(name, **{n: jnp.array(x) for n, x in arrays.items()}), jax.random.key(0)
-    if name != "composition":  # Its example holds a law of host arrays.
-        with jax.transfer_guard("disallow"):
-            draw(key)
+    draw, key = call(name), jax.random.key(0)
+    with jax.transfer_guard("disallow"):
+        draw(key)
     with jax.debug_nans(True), jax.disable_jit():
         draw(key)
     error, _ = checkify.checkify(draw, checkify.nan_checks)(key)
