@@ -71,7 +71,6 @@ def mean_and_variance(family, *parameters):
 # Valid parameters that give NaN. These are faults: a test fails when one is mended, so that its entry goes.
 FAULTS = {
     ji.Binomial: lambda n, p: n == HUGE,
-    ji.NegativeBinomial: lambda n, p: (n, p) == (HUGE, 0.5),
 }
 
 

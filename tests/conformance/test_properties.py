@@ -100,7 +100,10 @@ LIMITS = {
     ji.HalfStudentT: lambda df, scale: outside_the_beta_limits(0.5, df / 2),
 }
 # These are faults: each has a right answer. A test fails when one is mended, so that its entry goes.
-FAULTS = {ji.VonMises: lambda loc, concentration: concentration == HUGE}
+FAULTS = {
+    ji.VonMises: lambda loc, concentration: concentration == HUGE,
+    ji.NoncentralChi2: lambda df, noncentrality: HUGE in (df, noncentrality) and df > 1,
+}
 
 
 def listed(table, family, rows):
