@@ -78,7 +78,8 @@ class NoncentralChi2(_Noncentral):
     noncentrality = Parameter(NON_NEGATIVE)
 
     def _shape_and_shift(self) -> tuple[Array, Array]:
-        return self.df / 2, self.noncentrality / 2
+        # Half of the smallest normal float is flushed to 0.
+        return jnp.maximum(self.df / 2, jnp.finfo(self.df.dtype).tiny), self.noncentrality / 2
 
     def _variate(self, x: Array) -> tuple[Array, Array]:
         return x / 2, log(x) - LOG_2

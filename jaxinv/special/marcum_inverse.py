@@ -62,11 +62,12 @@ def _start(mu: Array, x: Array, log_power: Array, tail: Tail) -> Array:
     variance = 0.25 + 0.25 * divide(x, mean)
     by_root = jnp.maximum(sqrt(jnp.maximum(mean - variance, 0)) + normal_quantile(tail) * sqrt(variance), 0)
     # Near 0 the CDF is its leading power times exp(μ bend y), which Lambert's W inverts.
-    bend = jnp.maximum(divide(x - mu, mu * (1 + mu)), 1e-9)
+    bend = jnp.clip(divide(x - mu, mu * (1 + mu)), 1e-9, 1e30)
     size = softplus(jnp.minimum(log_power + log(bend), 1e30))
     by_power = size * (1 - log1p(size) / (2 + size)) / bend
     by_power = jnp.where(size < 1e-6, exp(jnp.minimum(log_power, 80)), by_power)
-    return jnp.where(by_power * (1 + x) < 0.05, by_power, jnp.maximum(by_root * by_root, by_power))
+    is_near_zero = (by_power * (1 + x) < 0.05) & (log_power < 1e30)
+    return jnp.where(is_near_zero, by_power, jnp.maximum(by_root * by_root, by_power))
 
 
 def _step(mu: Array, x: Array, y: Array, logcdf: Array, logsf: Array, effort: Effort) -> Array:

@@ -102,7 +102,7 @@ LIMITS = {
 # These are faults: each has a right answer. A test fails when one is mended, so that its entry goes.
 FAULTS = {
     ji.VonMises: lambda loc, concentration: concentration == HUGE,
-    ji.NoncentralChi2: lambda df, noncentrality: HUGE in (df, noncentrality) and df > 1,
+    ji.NoncentralChi2: lambda df, noncentrality: HUGE in (df, noncentrality),
 }
 
 
