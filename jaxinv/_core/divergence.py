@@ -29,7 +29,7 @@ def kl_divergence(p: Distribution, q: Distribution) -> Array:
 
     Example:
         >>> jaxinv.kl_divergence(jaxinv.Normal(1.0), jaxinv.Normal([0.0, 3.0]))
-        Array([0.5, 2. ], dtype=float32)
+        Array([0.5, 2.], dtype=float32)
     """
     for name, law in (("p", p), ("q", q)):
         if not hasattr(law, "_divergence"):

@@ -39,7 +39,7 @@ class Censored(Combinator):
 
     Example:
         >>> jaxinv.Censored(jaxinv.Normal(), low=0.0).prob(jnp.array([0.0, 1.0]))
-        Array([0.5  , 0.242], dtype=float32)
+        Array([0.5, 0.242], dtype=float32)
     """
 
     law: Distribution

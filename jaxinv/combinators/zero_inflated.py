@@ -32,7 +32,7 @@ class ZeroInflated(Combinator):
 
     Example:
         >>> jaxinv.ZeroInflated(jaxinv.Exponential(1.0), 0.25).cdf(jnp.array([0.0, 1.0]))
-        Array([0.25 , 0.724], dtype=float32)
+        Array([0.25, 0.724], dtype=float32)
     """
 
     law: Distribution

@@ -32,7 +32,7 @@ class Categorical(FiniteLaw):
 
     Example:
         >>> jaxinv.Categorical([1, 0, 3]).cdf([0, 1, 2])
-        Array([0.25, 0.25, 1.  ], dtype=float32)
+        Array([0.25, 0.25, 1.], dtype=float32)
     """
 
     _shown = ("probs",)
