@@ -25,4 +25,5 @@ def _log(x: Array, accuracy: lax.AccuracyMode) -> Array:
     return lax.log(opaque(jnp.asarray(x)), accuracy=accuracy)
 
 
-exp, log, sin, cos, tanh = map(_at_its_best, (lax.exp, _log, lax.sin, lax.cos, lax.tanh))
+exp, sin, cos, tanh = map(_at_its_best, (lax.exp, lax.sin, lax.cos, lax.tanh))
+log = _at_its_best(_log)
