@@ -132,6 +132,10 @@ class Distribution(Parametrised):
         """The `α` of the lower and of the upper tail, if it falls as `|x|^-α`: moments below that exist."""
         return np.inf, np.inf
 
+    def _stein_kernel(self, x: Array) -> ArrayLike | None:
+        """`E[X - mean; X > x] / prob(x)` at any finite `x`, which gives a truncated law's mean directly."""
+        return None
+
     def _kinks(self) -> Array | None:
         """The points, along a last axis, at which the density jumps or is not smooth, to cut at."""
         return None

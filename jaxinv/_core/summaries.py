@@ -97,6 +97,10 @@ def tail_indices_of(law: Distribution) -> tuple[Array, Array]:
     return jnp.asarray(lower), jnp.asarray(upper)
 
 
+def stein_kernel_at(law: Distribution, x: Array) -> ArrayLike | None:
+    return law._stein_kernel(x)
+
+
 def _unless_heavy(mean: ArrayLike, below: ArrayLike, above: ArrayLike) -> Array:
     return jnp.where(below, jnp.where(above, jnp.nan, -jnp.inf), jnp.where(above, jnp.inf, mean))
 

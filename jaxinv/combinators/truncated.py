@@ -23,17 +23,17 @@ from jaxinv._core.parameters import (
 )
 from jaxinv._core.pytree import cast, replace
 from jaxinv._core.queries import log_prob_at, on_support, quantile_at, stack_ends, support_of, tail_at
-from jaxinv._core.summaries import tail_indices_of
+from jaxinv._core.summaries import integrated_mean, mean_of, stein_kernel_at, tail_indices_of
 from jaxinv._core.support import Interval, overlap
 from jaxinv._numerics.branching import when_all
-from jaxinv._numerics.elementary import confined
+from jaxinv._numerics.elementary import confined, divide, exp
 from jaxinv._numerics.expectation import Nodes
 from jaxinv._numerics.fusion import stored
 from jaxinv._numerics.intake import as_real
 from jaxinv._numerics.integers import default_int
 from jaxinv._numerics.long_point import LongPoint, can_be_long, longest_whole
 from jaxinv._numerics.mass import Mass, level_within, mass_between
-from jaxinv._numerics.precision import kernel, result_dtype, working_dtype
+from jaxinv._numerics.precision import by_precision, kernel, result_dtype, working_dtype
 from jaxinv._numerics.tail import Side, Tail
 from jaxinv.combinators.base import Combinator, checked_law, is_patchy
 from jaxinv.combinators.far_window import FAR, FarWindow, has_score
@@ -208,6 +208,30 @@ class Truncated(Combinator):
             )
             x = across_narrow(narrow, rise, first, last, tail, otherwise=x)
         return confined(x, first, last)
+
+    def _mean(self) -> ArrayLike:
+        """The inner mean, moved by a term from each bound, unless those cancel anywhere in the batch."""
+        bounds, _ = stack_ends(self.low, self.high, self.batch_shape)
+        stein = stein_kernel_at(self.law, jnp.where(jnp.isfinite(bounds), bounds, 0))
+        if stein is None:
+            return integrated_mean(self)
+        mass, log_density = self._window().mass, stored(log_prob_at(self.law, bounds))
+        vanishes = jnp.isinf(log_density)  # Outside the support, or at a pole on its end.
+        in_range = ~vanishes & jnp.isfinite(stein) & (log_density - mass.log_scale < 40)
+        log_density = jnp.where(in_range, log_density, mass.log_scale)
+        density = divide(jnp.where(in_range, exp(log_density - mass.log_scale), 0), mass.share)
+        terms, info = jnp.where(in_range, stein, 0) * density, jnp.finfo(density.dtype)
+        mean = mean_of(self.law) + (terms[0] - terms[1])
+
+        # The error in units of eps, from the logarithms, the mass and a kernel that underflows. It is held
+        # against the distance to a bound, of which the slopes in the bounds are made.
+        errors = terms * (1 + jnp.abs(log_density) - mass.log_scale) / mass.share
+        errors = jnp.where(in_range | vanishes, errors + density * (info.tiny / info.eps), jnp.inf)
+        first, last = self._support()
+        allowed = by_precision(mean, 2.0**6, 2.0**16) * jnp.minimum(mean - first, last - mean)
+        # Without the checkpoint, reverse mode would fill the quadrature's residuals on either branch.
+        integrated = jax.checkpoint(lambda law, mean: integrated_mean(law))
+        return when_all(errors.sum(0) < allowed, lambda law, mean: mean, integrated, self, mean)
 
     def _tail_indices(self) -> tuple[ArrayLike, ArrayLike]:
         lower, upper = tail_indices_of(self.law)

@@ -120,6 +120,9 @@ class GammaPower(Distribution):
         deficit = -expm1(-log_gamma_bend(a, jnp.full_like(a, 0.5)) / 4)
         return Variance(a * deficit, self._from_variate(jnp.ones_like(a), jnp.zeros_like(a), rate))
 
+    def _stein_kernel(self, x: Array) -> ArrayLike | None:
+        return divide(x, self._shape_and_rate()[1]) if self._power == 1 else None
+
     def _entropy(self) -> ArrayLike:
         a, rate = self._shape_and_rate()
         mean_log = log_ratio(a, rate) + digamma_less_log(a)

@@ -59,6 +59,9 @@ class Normal(LocationScale):
     def _standard_summaries(self) -> Standard:
         return Standard(0.0, 1.0, LOG_SQRT_2PI + 0.5)
 
+    def _stein_kernel(self, x: Array) -> ArrayLike:
+        return self.scale * self.scale
+
     def _divergence(self, other: Self) -> ArrayLike:
         return normal_divergence(self.loc - other.loc, self.scale, other.scale)
 

@@ -120,6 +120,49 @@ def test_interval_median_and_std():
     assert_close(ji.Normal([[0.0], [1.0]], [1e-30, 1e30]).std, [[1e-30, 1e30]] * 2)
 
 
+# Each row is two parameters and the bounds. The first ones take the closed form, and the rest may not.
+WINDOWS = {
+    ji.Gamma: [
+        (2.5, 2, 0.5, 3),
+        (0.5, 1, 0, 2),
+        (3, 1, -1, INF),
+        (3, 0.5, 4, INF),
+        (20, 1, 0.1, 1.1),
+        (2, 1, 3, 3.001),
+        (2, 1, 500, 600),
+        (2, 1e25, 1e-25, 3e-25),
+        (2, 1e-25, 1e25, 3e25),
+    ],
+    ji.Normal: [
+        (1, 2, 0, 3),
+        (0, 1, -INF, 0.5),
+        (0, 1, -INF, INF),
+        (0, 1, 30, INF),
+        (0, 1, 1, 1.001),
+        (0, 1e-25, 0, 1e-25),
+        (0, 1e25, 0, 1e25),
+    ],
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("family", WINDOWS)
+def test_a_truncated_mean_from_its_bounds_is_the_integral(family, dtype):
+    @jax.jit
+    def means_and_slopes(row):
+        def means(row):
+            law = ji.Truncated(family(*row[:2]), *row[2:])
+            return jnp.stack([law.mean, law.expect(lambda x: x)])
+
+        return means(row), jax.jacrev(means)(row)
+
+    rtol = 1e-5 if dtype == np.float32 else 1e-9
+    for row in np.array(WINDOWS[family], dtype):
+        (got, wanted), slopes = map(np.asarray, means_and_slopes(row))
+        np.testing.assert_allclose(got, wanted, rtol=rtol, atol=rtol * (row[2] == -INF), err_msg=str(row))
+        np.testing.assert_allclose(*slopes, rtol=10 * rtol, atol=rtol, err_msg=str(row))
+
+
 @pytest.mark.slow
 def test_gradients_reach_parameters_bounds_and_what_f_closes_over(x64):
     def value(parameters):
