@@ -59,6 +59,7 @@ class Distribution(Parametrised):
     # What a family may give.
 
     _has_gaps: ClassVar[bool] = False  # Whether a continuous law's density can be 0 between its ends.
+    _is_long: ClassVar[bool] = False  # Whether a closed-form quantile runs faster apart from the generator.
     _uniform_bits: ClassVar[int] = 32  # The least that a draw needs.
     _keeps_own_edges: ClassVar[bool] = False  # Whether `_log_prob(x)` and `_tail(x, before)` take any `x`.
 

@@ -10,6 +10,7 @@ from jax import Array, lax
 
 from jaxinv._core.pytree import is_elementwise
 from jaxinv._core.queries import support_of
+from jaxinv._numerics.precision import is_known
 from jaxinv._numerics.tail import Tail
 from jaxinv._tables.grid import Grid
 from jaxinv._tables.quantiles import Curve, QuantileTable, build_table, look_up
@@ -49,7 +50,9 @@ def drawn_quantile(law: Distribution, tail: Tail, octaves: int) -> Array:
     grid = grid_for(law, tail.p.dtype, octaves).affordable(tail.p.size)
     # A table's check points could step over a small atom.
     if grid is None or not law._is_costly or support_of(law).has_atoms:
-        return law._quantile(tail)
+        # The generator and the quantile are each one long chain, and two short loops overlap better than one.
+        cut = law._is_long and is_known(tail.p.size) and tail.p.size >= 2**12
+        return law._quantile(tail.stored() if cut else tail)
     return table_quantile(law, grid, table_of(law, grid), tail.stored())
 
 

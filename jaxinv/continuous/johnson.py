@@ -39,6 +39,7 @@ class JohnsonSU(LocationScale):
         Array(0.521, dtype=float32)
     """
 
+    _is_long = True
     a = Parameter(REAL)
     b = Parameter(POSITIVE)
 

@@ -112,6 +112,7 @@ class Burr(_LogScale):
         Array(0.125, dtype=float32)
     """
 
+    _is_costly = _is_long = True
     c = Parameter(POSITIVE)
     k = Parameter(POSITIVE)
     scale = Parameter(POSITIVE, default=1.0)
@@ -193,6 +194,7 @@ class Frechet(_Concentrated):
     """
 
     _has_lower_power = False
+    _is_long = True
 
     def _log_prob_at_zero(self) -> float:
         return -jnp.inf

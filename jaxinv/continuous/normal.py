@@ -12,7 +12,6 @@ from jaxinv._core.support import half_line
 from jaxinv._numerics import accurate
 from jaxinv._numerics.elementary import LOG_SQRT_2PI
 from jaxinv._numerics.fusion import opaque
-from jaxinv._numerics.precision import is_known
 from jaxinv.continuous.location_scale import LocationScale, Standard
 from jaxinv.extend import (
     POSITIVE,
@@ -27,7 +26,6 @@ from jaxinv.extend import (
     log,
     scaled_exp,
 )
-from jaxinv.sources import Uniforms
 from jaxinv.special.divergences import normal_divergence, scale_divergence
 from jaxinv.special.half_normal import half_normal_quantile, half_normal_tail
 from jaxinv.special.normal import normal_log_density, normal_quantile, normal_tail
@@ -47,6 +45,8 @@ class Normal(LocationScale):
         Array(4.92, dtype=float32)
     """
 
+    _is_long = True
+
     def _standard_log_prob(self, z: Array) -> Array:
         return normal_log_density(z)
 
@@ -64,11 +64,6 @@ class Normal(LocationScale):
 
     def _divergence(self, other: Self) -> ArrayLike:
         return normal_divergence(self.loc - other.loc, self.scale, other.scale)
-
-    def _draw(self, uniforms: Uniforms, precision: np.dtype, dtype: np.dtype) -> Array:
-        # The generator and the quantile are each one long chain, and two short loops overlap better than one.
-        tail = uniforms.tail(precision)
-        return self._quantile(tail.stored() if is_known(tail.p.size) and tail.p.size >= 2**12 else tail)
 
 
 class LogNormal(Distribution):

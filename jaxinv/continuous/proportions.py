@@ -38,6 +38,7 @@ class LogitNormal(_Sigmoid):
         Array(0.731, dtype=float32)
     """
 
+    _is_long = True
     loc = Parameter(REAL, default=0.0)
     scale = Parameter(POSITIVE, default=1.0)
 
