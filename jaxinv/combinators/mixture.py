@@ -21,6 +21,7 @@ from jaxinv._core.queries import or_end, prob_from_log, quantile_at, support_of
 from jaxinv._core.summaries import Variance, mean_of, tail_indices_of, variance_of
 from jaxinv._core.support import Interval
 from jaxinv._core.tabulation import Tabulation, grid_for, table_of, table_quantile
+from jaxinv._numerics.blockwise import BLOCK
 from jaxinv._numerics.expectation import Nodes
 from jaxinv._numerics.fusion import stored
 from jaxinv._numerics.long_point import LongPoint
@@ -28,7 +29,7 @@ from jaxinv._numerics.precision import is_known, kernel
 from jaxinv._numerics.tail import Side, Tail
 from jaxinv.combinators.base import Combinator, checked_law
 from jaxinv.combinators.components import Components
-from jaxinv.combinators.mixture_quantile import BLOCK, mixture_quantile
+from jaxinv.combinators.mixture_quantile import mixture_quantile
 from jaxinv.extend import divide
 from jaxinv.sources.uniforms import Shape
 

@@ -6,7 +6,6 @@ the whole weights of the components that `x` has passed, less the level.
 """
 
 import functools
-from collections.abc import Callable
 from typing import Any
 
 import jax
@@ -15,6 +14,7 @@ from jax import Array, lax
 
 from jaxinv._core.distribution import Distribution
 from jaxinv._core.queries import quantile_at, support_of
+from jaxinv._numerics.blockwise import by_blocks
 from jaxinv._numerics.bracketing import Probe, smallest_root
 from jaxinv._numerics.derivatives import moving_leaves, push_forward
 from jaxinv._numerics.elementary import exp, log
@@ -23,7 +23,6 @@ from jaxinv._numerics.precision import kernel, standard_promotion
 from jaxinv._numerics.tail import Tail
 from jaxinv.combinators.components import Components, bounded_exp
 
-BLOCK = 2048
 Laws = Distribution | tuple[Distribution, ...]
 
 
@@ -34,18 +33,7 @@ def mixture_quantile(weights: Array, laws: Laws, level: Tail, whole: bool, in_bl
     """
     solve = functools.partial(_solve, *lax.stop_gradient((weights, laws)), whole=whole)
     fixed = lax.stop_gradient(level._replace(known_log=level.log_p))
-    if in_blocks:
-        x = lax.platform_dependent(fixed, cpu=functools.partial(_by_blocks, solve), default=solve)
-    else:
-        x = solve(fixed)
-    return _moving(x, (weights, laws, level))
-
-
-def _by_blocks(solve: Callable[[Tail], Array], level: Tail) -> Array:
-    """A block stays in cache and stops early. And XLA compiles it once, for a table and for its fallback."""
-    size = level.p.size
-    blocks = jax.tree.map(lambda x: jnp.pad(x.ravel(), (0, -size % BLOCK), "edge").reshape(-1, BLOCK), level)
-    return lax.map(solve, blocks).ravel()[:size].reshape(level.p.shape)
+    return _moving(by_blocks(solve, fixed) if in_blocks else solve(fixed), (weights, laws, level))
 
 
 @jax.custom_jvp

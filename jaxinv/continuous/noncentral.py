@@ -98,7 +98,7 @@ class NoncentralChi2(_Noncentral):
         mu, shift = self._shape_and_shift()
 
         def entry(tail: Tail) -> Array:
-            anchor, offset = marcum_quantile_parts(mu, shift, tail)
+            anchor, offset = marcum_quantile_parts(mu, shift, tail, for_table=True)
             return jnp.where(underflows_in_table(mu), log(anchor) + offset, anchor * exp(offset))
 
         def to_quantile(entry: Array) -> Array:

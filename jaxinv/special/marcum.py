@@ -51,7 +51,11 @@ ROUGH, SINGLE, DOUBLE = Effort(8.0, 5.0, 14, 5), Effort(17.0, 10.0, 28, 10), Eff
 class Evaluation(NamedTuple):
     log_tail: Array
     log_density: Array  # Of log y.
+    mean_count: Array  # The mean of N, given y.
     upper: Array
+
+
+_Three = tuple[Array, Array, Array]
 
 
 def full_effort(y: Array) -> Effort:
@@ -106,11 +110,11 @@ def evaluate(mu: Array, x: Array, y: Array, effort: Effort) -> Evaluation:
         _series(near[0], near[1], near[2], upper, effort),
         _contour(far[0], far[1], far[2], effort),
     )
-    log_tail, log_density = (stored(jnp.where(short, a, b)) for a, b in zip(series, contour))
-    return Evaluation(log_tail, log_density, upper)
+    log_tail, log_density, count = (stored(jnp.where(short, a, b)) for a, b in zip(series, contour))
+    return Evaluation(log_tail, log_density, count, upper)
 
 
-def _series(mu: Array, x: Array, y: Array, upper: Array, effort: Effort) -> tuple[Array, Array]:
+def _series(mu: Array, x: Array, y: Array, upper: Array, effort: Effort) -> _Three:
     """In units of `exp(-x - y) y^μ / Γ(1 + μ)`, with `u(n) = (x y)ⁿ / (n! (μ + 1)ₙ)`.
 
     The density is `Σ u(n) (μ + n)`. The lower tail is `Σ u(n) Σ yᵏ / (μ + n + 1)ₖ` over `k ≥ 0`, and the
@@ -119,26 +123,28 @@ def _series(mu: Array, x: Array, y: Array, upper: Array, effort: Effort) -> tupl
 
     first = jnp.where(upper, 0, 1).astype(y.dtype)
 
-    def nest(state: tuple[Array, Array, Array], ns: Array) -> tuple[Array, Array, Array]:
-        inner, total, density = state
+    def nest(state: tuple[Array, ...], ns: Array) -> tuple[Array, ...]:
+        inner, total, density, plain = state
         for n in ns:
             by_x, by_y = x * (1 / n), divide(y, mu + n)
             inner = jnp.where(upper, by_x, by_y) * (1 + inner)
             total, density = (first + inner) + by_x * by_y * total, (mu + (n - 1)) + by_x * by_y * density
-        return inner, total, density
+            plain = 1 + by_x * by_y * plain
+        return inner, total, density, plain
 
     ns = np.arange(effort.terms, 0, -1, dtype=y.dtype).reshape(-1, 2)
-    _, total, density = fold(nest, (jnp.zeros_like(y),) * 3, ns)
+    _, total, density, plain = fold(nest, (jnp.zeros_like(y),) * 4, ns)
     log_kernel = gamma_log_kernel(mu, y)
     central = exp(jnp.clip(stored(gamma_tail(mu, y).logsf) - log_kernel + x, -80, 80))
     # In the bulk the unit multiplies the sum, since the logarithms of the two would cancel.
     bulk = (log_kernel > -20) & (x < 20)
     unit = exp(jnp.where(bulk, log_kernel, 0)) * exp(jnp.where(bulk, -x, 0))
     log_unit = jnp.where(bulk, 0, log_kernel - x)
-    return log_unit + log(unit * (total + jnp.where(upper, central, 0))), log_unit + log(unit * density)
+    log_tail = log_unit + log(unit * (total + jnp.where(upper, central, 0)))
+    return log_tail, log_unit + log(unit * density), divide(x * y * plain, density)
 
 
-def _contour(mu: Array, x: Array, y: Array, effort: Effort) -> tuple[Array, Array]:
+def _contour(mu: Array, x: Array, y: Array, effort: Effort) -> _Three:
     """On `z = z₀ exp(iθ)` the exponent is `-deviance - R (1 - cos θ) - i μ (θ - sin θ)`."""
     variance, surplus = tilted_variance(mu, x, y), (x - y) + mu
     a = 0.5 * (variance + mu)  # y z₀
@@ -157,21 +163,22 @@ def _contour(mu: Array, x: Array, y: Array, effort: Effort) -> tuple[Array, Arra
         stored, (ratio / (1 + ratio), 1 / (1 + ratio), -surplus / ((a + x) * (1 + ratio)))
     )
 
-    def add(totals: tuple[Array, Array], node: Array) -> tuple[Array, Array]:
+    def add(totals: _Three, node: Array) -> _Three:
+        # Each total is a fusion of its own, which would repeat whatever is not stored.
         angle = jnp.minimum(step * node, math.pi)
-        versine, lag = _circle(angle)
+        versine, lag = map(stored, _circle(angle))
         sin, cos = _sin_cos_of_any(mu * lag)
-        height = jnp.where(angle < math.pi, exp(-variance * versine), 0)
-        turn = (angle - lag) * sin
-        pole = divide(gap * cos + inner * (turn - versine * cos), gap * gap + 2 * inner * outer * versine)
-        return totals[0] + height * pole, totals[1] + height * ((1 - versine) * cos + turn)
+        height = stored(jnp.where(angle < math.pi, exp(-variance * versine), 0))
+        real, turn = stored(height * cos), stored(height * (angle - lag) * sin)
+        pole = divide(gap * real + inner * (turn - versine * real), gap * gap + 2 * inner * outer * versine)
+        return totals[0] + pole, totals[1] + ((1 - versine) * real + turn), totals[2] + real
 
-    tail, density = fold(add, (jnp.zeros_like(y),) * 2, np.arange(effort.nodes, dtype=y.dtype) + 0.5)
+    tail, density, plain = fold(add, (jnp.zeros_like(y),) * 3, np.arange(effort.nodes, dtype=y.dtype) + 0.5)
     tail *= jnp.where(surplus < 0, step, -step) * outer / math.pi
     near = jnp.abs(surplus) < period
     fall = jnp.where(surplus < 0, period, -period) * log_near_one(ratio, -divide(surplus, a + x))
     tail += jnp.where(near, exp(jnp.where(near, deviance - fall, 0)) / (1 + exp(-fall)), 0)
-    return log(tail) - deviance, log(density * step * a / math.pi) - deviance
+    return log(tail) - deviance, log(density * step * a / math.pi) - deviance, b * divide(plain, density)
 
 
 def _circle(angle: Array) -> tuple[Array, Array]:

@@ -1,0 +1,29 @@
+"""A long solver of one law, run over many levels a block at a time."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+import jax
+import jax.numpy as jnp
+from jax import lax
+
+from jaxinv._numerics.tail import Tail
+
+BLOCK = 2048
+T = TypeVar("T")
+
+
+def by_blocks(solve: Callable[[Tail], T], level: Tail) -> T:
+    """`solve(level)`, for a level whose fields all have the shape of the results.
+
+    On a CPU a block stays in cache, and XLA compiles it once, for a table and for its fallback. The scratch
+    is small too: a large one is mapped afresh at every call, even if only an untaken branch needs it.
+    """
+
+    def in_turn(level: Tail) -> T:
+        size, shape = level.p.size, level.p.shape
+        padded = jax.tree.map(lambda x: jnp.pad(x.ravel(), (0, -size % BLOCK), "edge"), level)
+        results = lax.map(solve, jax.tree.map(lambda x: x.reshape(-1, BLOCK), padded))
+        return jax.tree.map(lambda x: x.ravel()[:size].reshape(shape), results)
+
+    return lax.platform_dependent(level, cpu=in_turn, default=solve)
