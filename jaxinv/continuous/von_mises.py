@@ -76,7 +76,8 @@ def _sharpness(kappa: Array) -> Array:
 
 
 def _log_height(angle: Array, kappa: Array) -> Array:
-    return -2 * (kappa * sin_cos(angle / 2)[0] ** 2)
+    sin = sin_cos(angle / 2)[0]
+    return -2 * (kappa * sin * sin)  # At the largest κ the square alone would underflow.
 
 
 def _log_total(kappa: Array) -> Array:
@@ -90,7 +91,7 @@ def _log_area(angle: Array, rest: Array, kappa: Array) -> Array:
 def _quadrature(angle: Array, rest: Array, kappa: Array, points: int, depth: float) -> Array:
     """The area over the height, out to π or to where the height has fallen by about `exp(-2 depth)`."""
     sin, cos = sin_cos(angle / 2)[0], sin_cos(rest / 2)[0]  # Of the half angle.
-    fall = lax.stop_gradient(divide(depth, jnp.maximum(kappa, 1)))
+    fall = lax.stop_gradient(jnp.maximum(divide(depth, jnp.maximum(kappa, 1)), jnp.finfo(kappa.dtype).tiny))
     end_sin, end_cos = sqrt(sin * sin + fall), sqrt(jnp.maximum(cos * cos - fall, 0))
     short_span = lax.stop_gradient(2 * _rough_arcsin(divide(fall, end_sin * cos + end_cos * sin)))
     span = jnp.where((fall < cos * cos) & (short_span < rest), short_span, rest)
@@ -98,8 +99,8 @@ def _quadrature(angle: Array, rest: Array, kappa: Array, points: int, depth: flo
     total = jnp.zeros_like(span)
     for node, weight in gauss_legendre(points):
         step_sin, step_cos = sin_cos(span * (node / 2), largest=node * math.pi / 2)
-        drop = step_sin * (2 * sin * cos * step_cos + (cos * cos - sin * sin) * step_sin)
-        total += weight * exp(-2 * (kappa * drop))
+        drop = kappa * step_sin * (2 * sin * cos * step_cos + (cos * cos - sin * sin) * step_sin)
+        total += weight * exp(-2 * drop)
     return span * total
 
 

@@ -17,7 +17,6 @@ from tests.conformance.probing import (
     BITS,
     EPS,
     EXTREMES,
-    HUGE,
     KEY,
     QUICK_COMPILE,
     SEEDED,
@@ -99,11 +98,6 @@ LIMITS = {
     ji.F: lambda dfnum, dfden: outside_the_beta_limits(dfnum / 2, dfden / 2),
     ji.HalfStudentT: lambda df, scale: outside_the_beta_limits(0.5, df / 2),
 }
-# These are faults: each has a right answer. A test fails when one is mended, so that its entry goes.
-FAULTS = {
-    ji.VonMises: lambda loc, concentration: concentration == HUGE,
-    ji.NoncentralChi2: lambda df, noncentrality: HUGE in (df, noncentrality),
-}
 
 
 def listed(table, family, rows):
@@ -129,9 +123,7 @@ def test_extreme_parameters_give_the_right_draw_and_bad_ones_nan(family):
     assert np.isnan(float32_draws(family, bad_rows)).all()
 
     got, wanted = (np.clip(draws(family, rows), -1e38, 1e38) for draws in (float32_draws, float64_draws))
-    has_nan, faulty = np.isnan(got).any(1), listed(FAULTS, family, rows)
-    assert rows[has_nan & ~faulty & ~listed(LIMITS, family, rows)].tolist() == []
-    assert has_nan[faulty].all()
+    assert rows[np.isnan(got).any(1) & ~listed(LIMITS, family, rows)].tolist() == []
 
     same_level = P.astype(np.float32) < 0.5  # The middle two round to the median in float32.
     compared = ~np.isnan(got) & same_level
