@@ -30,7 +30,8 @@ GAUSS, GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(14)
 
 def at(law, method, x):
     assert x.size <= SIZE
-    return np.asarray(interpret(method, law, np.resize(x, SIZE)))[: x.size].reshape(x.shape)
+    size = len(LEVELS) if law.is_discrete and x.size <= len(LEVELS) else SIZE  # A search is slow at `SIZE`.
+    return np.asarray(interpret(method, law, np.resize(x, size)))[: x.size].reshape(x.shape)
 
 
 class Oracle(NamedTuple):

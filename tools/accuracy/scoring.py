@@ -80,6 +80,11 @@ def reference(family, method, level, parameters, hint, with_slopes):
     def room(x):
         return min(abs(x) or 1, x - ends[0], ends[1] - x)
 
+    # A count's root is often next to an end, where bisection is slow and the ceiling is already known.
+    for end, inwards in zip(ends, (1, -1)) if family.count else ():
+        if mp.isfinite(end) and abs(float(hint) - end) <= 1 and inwards * residual(end + inwards / 2) > 0:
+            return Reference(end, abs(end), None)
+
     low, high = (_rank(float(end)) for end in ends)
     x = mp.mpf(float(hint))
     if not np.isnan(hint):
