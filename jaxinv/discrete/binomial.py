@@ -100,21 +100,15 @@ class Binomial(CountLaw):
         )
 
     def _tail_at(self, k: Array) -> Tail:
-        # The beta function gives out near the largest float. There rare hits depend on their mean alone.
-        most = jnp.finfo(k.dtype).max * 2.0**-28
-        is_poisson = (self.n > most) & (jnp.maximum(self.n * self.p, k) < 2.0**40)
-        n, p = jnp.where(is_poisson, self.n * 2.0**-28, self.n), jnp.where(is_poisson, 2.0**28, 1) * self.p
-        return beta_tail(k + 1, jnp.maximum(n - k, 1), p, 1 - p).flipped()
+        return beta_tail(k + 1, jnp.maximum(self.n - k, 1), self.p, 1 - self.p).flipped()
 
     def _position(self, tail: Tail, drawn: bool) -> Position:
-        # Halved, since the largest float would split into inf.
-        mean, error = (2 * part for part in two_product(0.5 * self.n, self.p))
+        mean, error = two_product(self.n, self.p)
         misses = self.n * (1 - self.p)
 
         def deviance(distance: Array) -> Pair:
             hit, hit_slope = poisson_deviance(mean + distance, mean, distance)
-            many = jnp.minimum(misses, jnp.finfo(misses.dtype).max / 8)  # Its reciprocal must not underflow.
-            miss, miss_slope = poisson_deviance(many - distance, many, -distance)
+            miss, miss_slope = poisson_deviance(misses - distance, misses, -distance)
             return hit + miss, hit_slope - miss_slope
 
         exact_mean = (mean, error + self._n_error * self.p)

@@ -75,7 +75,9 @@ class NegativeBinomial(CountLaw):
         unroll = drawn and self.batch_shape != ()
         (base, offset), _ = short_scan(step, first, length=3 if drawn else 6, unroll=unroll)
         normal = self._is_nearly_normal & (variance > sharp_variance(variance)) & ~far_below
-        base, offset = jnp.where(normal, saddle.base, base), jnp.where(normal, saddle.offset, offset)
+        # The saddlepoint overflows with the variance, and by then the law is within a rounding of its mean.
+        spread = jnp.where(variance < jnp.finfo(variance.dtype).max / 4, saddle.offset, 0)
+        base, offset = jnp.where(normal, saddle.base, base), jnp.where(normal, spread, offset)
         # The last secant has already looked at the CDF.
         return Position(base, jnp.where((self.p < 1) & (offset > -base), offset, -base), sharp=True)
 

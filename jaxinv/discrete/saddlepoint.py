@@ -81,8 +81,7 @@ def saddlepoint_position(family: Family, tail: Tail, steps: int) -> Position:
     base = jnp.floor(mean)
     offset = (distance - correction) + ((mean - base) + mean_error - 0.5)
     certain = family.variance == 0
-    # The steps overflow with the variance, and by then the law is within a rounding of its mean.
-    offset = stored(jnp.where(certain | (variance >= jnp.finfo(mean.dtype).max / 4), 0, offset))
+    offset = stored(jnp.where(certain, 0, offset))
     y = base + offset + 0.5
     sharp = y * (1 + family.curvature * y) > sharp_variance(y)
     return Position(base, offset, sharp & ~certain)
