@@ -47,15 +47,24 @@ def hint(
     name: str, cpu: Callable[[Array], Array], accelerator: Callable[[Array], Array] = lambda x: x
 ) -> Callable[[Array], Array]:
     """The identity, spelt for each platform's compiler. As a primitive it costs a trace no branch."""
+    primitive = elementwise_primitive(name, cpu, accelerator)
+    primitive.def_impl(lambda x: x)
+    ad.deflinear2(primitive, lambda cotangent, _: [primitive.bind(cotangent)])
+    return primitive.bind
 
-    def on_host(x: Array) -> Array:
-        return accelerator(x) if imitating_accelerator else cpu(x)
+
+def elementwise_primitive(
+    name: str, cpu: Callable[..., Array], accelerator: Callable[..., Array]
+) -> Primitive:
+    """A function of one array and static keywords, spelt for each platform. It has no derivative yet."""
+
+    def on_host(x: Array, **static: Any) -> Array:
+        return (accelerator if imitating_accelerator else cpu)(x, **static)
 
     primitive = Primitive(f"jaxinv_{name}")
-    primitive.def_impl(lambda x: x)
-    primitive.def_abstract_eval(lambda x: x)
+    primitive.def_impl(cpu)
+    primitive.def_abstract_eval(lambda x, **_: x)
     mlir.register_lowering(primitive, mlir.lower_fun(accelerator, multiple_results=False))
     mlir.register_lowering(primitive, mlir.lower_fun(on_host, multiple_results=False), platform="cpu")
-    ad.deflinear2(primitive, lambda cotangent, _: [primitive.bind(cotangent)])
     batching.defvectorized(primitive)
-    return primitive.bind
+    return primitive

@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
+import jax
 from jax import Array
 
 from jaxinv._numerics.fusion import opaque
+from jaxinv._numerics.packed import packed
 
 Coefficients = Sequence[Any]
 
@@ -24,14 +26,23 @@ def polynomial(x: Array, coefficients: Coefficients) -> Array:
     return constant + x * (terms[0] if terms else 0)
 
 
+def fitted(x: Array, coefficients: Sequence[float]) -> Array:
+    """`polynomial` for the rows of a fit, whose many numbers would cut an accelerator's kernel.
+
+    There it is not folded at a constant `x`, which elementary functions often have.
+    """
+    packs = len(coefficients) > 2 and isinstance(x, jax.core.Tracer)
+    return polynomial(x, packed(coefficients) if packs else coefficients)
+
+
 def rational(x: Array, coefficients: tuple[Coefficients, Coefficients]) -> Array:
     numerator, denominator = coefficients
-    return opaque(polynomial(x, numerator) / polynomial(x, denominator))
+    return opaque(fitted(x, numerator) / fitted(x, denominator))
 
 
 def surface(x: Array, y: Array, rows: Sequence[Coefficients]) -> Array:
     """`Σ rows[j][i] x^i y^j`."""
-    return polynomial(y, [polynomial(x, row) if len(row) > 1 else row[0] for row in rows])
+    return polynomial(y, [fitted(x, row) if len(row) > 1 else row[0] for row in rows])
 
 
 def divided_difference(x: Array, y: Array, coefficients: Coefficients) -> tuple[Array, Array]:

@@ -15,7 +15,7 @@ from jax import Array, lax
 
 from jaxinv._numerics.elementary import divide, sqrt
 from jaxinv._numerics.forward_mode import in_step
-from jaxinv._numerics.polynomials import polynomial
+from jaxinv._numerics.polynomials import fitted, polynomial
 from jaxinv._numerics.precision import by_precision
 from jaxinv.special import _beta_coefficients as fits
 from jaxinv.special.normal import mills_ratio
@@ -105,7 +105,7 @@ def uniform_expansion(a: Array, b: Array, deficit: Array, size: Array, *, terms:
     # Integrating Σ dₖ ηᵏ against the normal density by parts leaves Σ sums[k] ηᵏ.
     sums: list[Any] = [0.0] * (terms + 2)
     for k in reversed(range(terms)):
-        d = polynomial(variance, fits.TEMME[k]) * (1 if k % 2 else skew)
+        d = fitted(variance, fits.TEMME[k]) * (1 if k % 2 else skew)
         sums[k] = d + (k + 2) * per_size * sums[k + 2]
     root = sqrt(size)
     return (1 + sums[1] * per_size) * root * mills_ratio(z) + polynomial(z * root * per_size, sums[:terms])
