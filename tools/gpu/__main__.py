@@ -25,6 +25,7 @@ def main():
         parser.error("name samplers that exist, or none with --write")
 
     os.environ["JAX_PLATFORMS"] = "cpu"  # The workers use the CUDA plugin's compiler, and never a device.
+    os.environ["JAX_ENABLE_COMPILATION_CACHE"] = "false"  # A cached program leaves no PTX to read.
     with ProcessPoolExecutor(options.jobs, multiprocessing.get_context("spawn")) as pool:
         groups = pool.map(functools.partial(check, with_peers=options.write), options.groups or GROUPS)
         rows = [row for group in groups for row in group]

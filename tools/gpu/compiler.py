@@ -5,10 +5,13 @@ This is XLA's whole GPU pipeline, down to machine code. It gives counts, never t
 
 import functools
 import hashlib
+import importlib
 import json
 import math
 import os
 import re
+import subprocess
+import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
@@ -83,15 +86,27 @@ def count(function, *arguments):
 
 
 def _compile(lowered, data):
-    try:
-        program, spills = lowered.compile({"xla_gpu_fail_ptx_compilation_on_register_spilling": True}), False
-    except jax.errors.JaxRuntimeError as error:
-        if "spill" not in str(error).lower():
-            raise
-        program, spills = lowered.compile(), True
+    with tempfile.TemporaryDirectory() as dump:
+        program = lowered.compile({"xla_dump_to": dump, "xla_dump_emitter_re": "ptx"})
+        spills = _spilled_bytes(Path(dump)) > 0
     text, scratch = program.as_text(), program.memory_analysis().temp_size_in_bytes
     kernels, branches, loops = (len(re.findall(rf" (?:{name})\(", text)) for name in _INSTRUCTIONS)
     return Counts(kernels, branches, loops, scratch / data, spills)
+
+
+def _spilled_bytes(dump):
+    """XLA tells of a spill only by failing, and to compile again takes far longer than to ask `ptxas`."""
+    folders = map(Path, importlib.import_module("nvidia").__path__)
+    ptxas = next(path for folder in folders for path in folder.glob("*/bin/ptxas"))
+    command = [ptxas, "--verbose", "--gpu-name=sm_80", "--output-file", dump / "kernel.cubin"]
+    reports = (
+        subprocess.check_output([*command, module], stderr=subprocess.STDOUT, text=True)
+        for module in dump.glob("*.ptx")
+    )
+    sizes = re.findall(r"(\d+) bytes spill stores", "".join(reports))
+    if not sizes:
+        raise RuntimeError("ptxas reported on no kernel, so spills cannot be counted")
+    return sum(map(int, sizes))
 
 
 def _bytes(arrays):
