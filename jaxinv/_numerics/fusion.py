@@ -4,7 +4,9 @@ On a CPU, a fusion that is cut in the wrong place falls apart: whatever both hal
 stored, and a kernel of one fusion becomes one of a hundred, ten times slower to run and to compile.
 """
 
+from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import jax
 import jax.numpy as jnp
@@ -67,6 +69,11 @@ def repeated(parameters: T, draws: Array) -> T:
     """
     never = jnp.isnan(draws) if jnp.issubdtype(draws.dtype, jnp.floating) else (draws | 1) == 0
     return jax.tree.map(lambda leaf: jnp.where(never, jnp.ones_like(leaf), leaf), parameters)
+
+
+def per_draw(function: Callable[[T], Any], parameters: T, draws: Array) -> Any:
+    """`function(parameters)`, of the draws' shape. An accelerator has the parameters `repeated`."""
+    return by_platform(parameters, cpu=function, accelerator=lambda shared: function(repeated(shared, draws)))
 
 
 def _rounded_again(x: Array) -> Array:

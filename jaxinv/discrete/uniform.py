@@ -14,6 +14,7 @@ from jaxinv._core.sampling import ShapeLike
 from jaxinv._core.summaries import Variance
 from jaxinv._core.support import ExactIntegers, Support
 from jaxinv._numerics.elementary import log_ratio
+from jaxinv._numerics.fusion import per_draw
 from jaxinv._numerics.intake import as_number
 from jaxinv._numerics.integers import from_wide, to_wide
 from jaxinv._numerics.levels import step_height
@@ -129,7 +130,7 @@ def uniform_integers(uniforms: Uniforms, low: Array, high: Array, dtype: np.dtyp
     assert uniforms.low is not None
     bits = Wide(uniforms.high, uniforms.low)
     size = to_wide(high).minus(to_wide(low)).plus(Wide.of_unsigned(jnp.uint32(1)))
-    whole, fraction = bits.times(size)
+    whole, fraction = per_draw(bits.times, size, bits.high)
     half_size = Wide(size.high >> 1, (size.low >> 1) | (size.high << 31))
     carry = fraction.exceeds(fraction.plus(half_size)).astype(np.uint32)
     takes_all = (size.high | size.low) == 0
