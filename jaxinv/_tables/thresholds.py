@@ -4,13 +4,15 @@ The thresholds come from running sums of the weights in 64-bit integers. Those a
 never rise across a zero, and keep a small weight beside a large sum.
 """
 
+from functools import partial
+
 import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
 from jaxinv._numerics import pairs
-from jaxinv._numerics.fusion import stored
+from jaxinv._numerics.fusion import per_draw, stored
 from jaxinv._numerics.precision import is_known
 from jaxinv._numerics.wide import Wide
 from jaxinv._tables.search import first_above, first_true, pick
@@ -42,7 +44,11 @@ def unit_for(total: Array) -> Array:
 
 def thresholds(sums: Wide) -> tuple[Array, Array]:
     """The first 32-bit uniform beyond each class, and the last class that any of them draws."""
-    high, low = (word[..., -1:] for word in sums)
+    return per_draw(partial(_shares_of, sums), Wide(*(word[..., -1:] for word in sums)), sums.high)
+
+
+def _shares_of(sums: Wide, last: Wide) -> tuple[Array, Array]:
+    high, low = last
     # The total and its reciprocal are float32 pairs, good to about 2^-44.
     total = (
         (high >> 8).astype(np.float32) * 2.0**8,
