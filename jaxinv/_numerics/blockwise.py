@@ -7,6 +7,7 @@ import jax
 import jax.numpy as jnp
 from jax import lax
 
+from jaxinv._numerics.platforms import by_platform
 from jaxinv._numerics.tail import Tail
 
 BLOCK = 2048
@@ -26,4 +27,4 @@ def by_blocks(solve: Callable[[Tail], T], level: Tail) -> T:
         results = lax.map(solve, jax.tree.map(lambda x: x.reshape(-1, BLOCK), padded))
         return jax.tree.map(lambda x: x.ravel()[:size].reshape(shape), results)
 
-    return lax.platform_dependent(level, cpu=in_turn, default=solve)
+    return by_platform(level, cpu=in_turn, accelerator=solve)

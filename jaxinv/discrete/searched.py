@@ -41,7 +41,6 @@ class SearchedCount(CountLaw):
 
     _slack = 8
     _is_searched = True
-    _is_searched = True
 
     def _mean_and_variance(self) -> Pair:
         raise NotImplementedError
