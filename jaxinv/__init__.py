@@ -9,6 +9,7 @@ from jaxinv import (
     discrete,
     extend,
     interop,
+    multivariate,
     random,
     sources,
     special,
@@ -22,6 +23,7 @@ from jaxinv.data import *  # noqa: F403
 from jaxinv.discrete import *  # noqa: F403
 from jaxinv.estimators import unbiased
 from jaxinv.extend import Distribution
+from jaxinv.multivariate import *  # noqa: F403
 
 __version__ = "0.2.0"
 
@@ -32,5 +34,6 @@ __all__ += discrete.__all__
 __all__ += data.__all__
 __all__ += combinators.__all__
 __all__ += custom.__all__
+__all__ += multivariate.__all__
 
 keep_old_paths()

@@ -18,6 +18,7 @@ LAYERS = [
     {"data"},
     {"combinators"},
     {"custom"},
+    {"multivariate"},
     {"random", "estimators", "interop", "diagnostics"},
     {"_released"},
     {"__init__"},

@@ -15,7 +15,6 @@ from jax.extend.core import Primitive
 from jax.interpreters import ad, batching, mlir
 
 from jaxinv.sources import Source, iid
-from jaxinv.sources.independent import typed_key
 
 marking = jax.make_user_context(default_value=False)
 
@@ -29,15 +28,15 @@ class Mark:
     mapped: tuple[tuple[bool, ...], ...] = ()  # For each `vmap`, innermost first, the operands that it maps.
 
 
-def mark_draw(x: Array, law: Any, key: Array, source: Source) -> Array:
-    """`x`, which `source` and `key` drew from `law`."""
-    if not _is_independent(source, x.shape):
+def mark_draw(x: Array, law: Any, words: Array, is_independent: bool) -> Array:
+    """`x`, drawn from `law`. The `words` come from its key, and seed the randomness of its moves."""
+    if not is_independent:
         return mark_refused(x, law, "draws whose source is not independent; leave `source` out")
     leaves, layout = jax.tree.flatten(law)
-    return mark_p.bind(x, jax.random.key_data(typed_key(key)), *leaves, mark=Mark(layout))
+    return mark_p.bind(x, words, *leaves, mark=Mark(layout))
 
 
-def _is_independent(source: Source, shape: tuple[int, ...]) -> bool:
+def acts_as_iid(source: Source, shape: tuple[int, ...]) -> bool:
     """Whether a source is `iid` in some width, as `deep` and the high modes are."""
 
     def program(source: Source) -> str:

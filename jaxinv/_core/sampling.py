@@ -12,13 +12,14 @@ import numpy as np
 from jax import Array
 from jax.typing import DTypeLike
 
-from jaxinv._core.marks import mark_draw, mark_refused, marking
+from jaxinv._core.marks import acts_as_iid, mark_draw, mark_refused, marking
 from jaxinv._core.pytree import cast, is_valid, marked
 from jaxinv._core.queries import support_of
 from jaxinv._numerics.integers import saturate
 from jaxinv._numerics.precision import is_known, kernel, result_dtype, working_dtype
-from jaxinv._numerics.sharding import OutSharding, batch_like, sharded
+from jaxinv._numerics.sharding import OutSharding, batch_like, broadcasts_to, sharded
 from jaxinv.sources import Source, Uniforms
+from jaxinv.sources.independent import typed_key
 from jaxinv.sources.uniforms import Shape
 
 if TYPE_CHECKING:
@@ -47,8 +48,7 @@ def full_shape(shape: ShapeLike | None, batch_shape: Shape) -> Shape:
     if shape is None:
         return batch_shape
     shape = as_shape(shape)
-    fits = all(have in (1, wanted) for have, wanted in zip(batch_shape[::-1], shape[::-1]))
-    if not fits or len(batch_shape) > len(shape):
+    if not broadcasts_to(batch_shape, shape):
         raise ValueError(f"parameters of shape {batch_shape} do not broadcast to shape {shape}")
     return shape
 
@@ -63,14 +63,30 @@ def float_type(owner: str, dtype: DTypeLike | None) -> np.dtype:
 def draw(law: Distribution, key: Array, shape: Shape, dtype: DTypeLike | None, source: Source) -> Array:
     """Draws of the full shape `shape`, which the batch shape broadcasts to. Call it inside a kernel."""
     dtype = law.dtype if dtype is None else jax.dtypes.canonicalize_dtype(dtype)
-    can_jump = marking.value and support_of(law).has_gaps
-    return (_replayable_draw if can_jump else _plain_draw)(law, key, shape, dtype, source)
+    if not needs_marks(law):
+        return _plain_draw(law, key, shape, dtype, source)
+    words = jax.random.key_data(typed_key(key))
+    return replayable(
+        law,
+        dtype,
+        lambda law, dtype: _enclosed_draw(law, key, shape, dtype, source),
+        lambda x: mark_draw(x, law, words, acts_as_iid(source, shape)),
+    )
+
+
+def draw_precision(law: Any, dtype: DTypeLike) -> np.dtype:
+    """What the draws of a law, univariate or not, are computed in."""
+    return working_dtype(result_dtype(law) if law.is_discrete else float_type(type(law).__name__, dtype))
+
+
+def uniform_width(law: Any, precision: np.dtype) -> int:
+    return max(law._uniform_bits, 8 * precision.itemsize)
 
 
 def _plain_draw(law: Distribution, key: Array, shape: Shape, dtype: Any, source: Source) -> Array:
-    precision = working_dtype(result_dtype(law) if law.is_discrete else float_type(type(law).__name__, dtype))
+    precision = draw_precision(law, dtype)
     law = cast(law, precision)
-    uniforms = source(key, shape, max(law._uniform_bits, 8 * precision.itemsize))
+    uniforms = source(key, shape, uniform_width(law, precision))
     return marked(law._draw(uniforms, precision, dtype), is_valid(law), dtype)
 
 
@@ -78,18 +94,25 @@ def _plain_draw(law: Distribution, key: Array, shape: Shape, dtype: Any, source:
 _enclosed_draw = kernel("shape", "dtype", "source")(_plain_draw)
 
 
-def _replayable_draw(law: Distribution, key: Array, shape: Shape, dtype: Any, source: Source) -> Array:
-    """The same draws, marked in a type that still tells which point of the law each is."""
+def needs_marks(law: Distribution) -> bool:
+    """Whether `unbiased` is tracing, and the law's draws can jump."""
+    return marking.value and support_of(law).has_gaps
+
+
+def replayable(
+    law: Distribution, dtype: Any, plain: Callable[[Any, Any], Array], mark: Callable[[Array], Array]
+) -> Array:
+    """The draws `plain(law, dtype)`, marked in a type that still tells which point of the law each is."""
     is_whole = support_of(law).is_whole
     if not law.is_discrete:
-        exact = working_dtype(float_type(type(law).__name__, dtype))
+        exact = draw_precision(law, dtype)
     elif is_whole and dtype.itemsize >= 4:
         exact = dtype
     else:
         exact = working_dtype(dtype) if is_whole and jnp.issubdtype(dtype, jnp.floating) else law.dtype
     with marking(False):
-        x = _enclosed_draw(jax.lax.stop_gradient(law) if is_whole else law, key, shape, exact, source)
-    x = mark_draw(x, law, key, source)
+        x = plain(jax.lax.stop_gradient(law) if is_whole else law, exact)
+    x = mark(x)
     if exact == dtype:
         return x
     return marked(saturate(x, dtype), is_valid(cast(law, working_dtype(result_dtype(law)))), dtype)
@@ -98,7 +121,7 @@ def _replayable_draw(law: Distribution, key: Array, shape: Shape, dtype: Any, so
 def from_uniforms(law: Distribution, uniforms: Uniforms, precision: np.dtype, dtype: np.dtype) -> Array:
     """The draws of a cast law, with no mark on those of a bad parameter."""
     x = law._draw(uniforms, precision, dtype)
-    if marking.value and support_of(law).has_gaps:
+    if needs_marks(law):
         return mark_refused(x, law, f"a {type(law).__name__} within another sampler; draw it with `sample`")
     return x
 

@@ -45,15 +45,18 @@ def table_quantile(
     return law._tabulation().to_quantile(look_up(grid, _curve(law), law, table, tail))
 
 
-def drawn_quantile(law: Distribution, tail: Tail, octaves: int) -> Array:
-    """The quantile of tails of at least `2^-(octaves + 1)`, from a table if there are enough of them."""
+def drawn_quantile(law: Distribution, tail: Tail, octaves: int, any_depth: bool = False) -> Array:
+    """The quantile of tails of at least `2^-(octaves + 1)`, from a table if there are enough of them.
+
+    With `any_depth` a smaller tail is right too, but sends all the others to the solver.
+    """
     grid = grid_for(law, tail.p.dtype, octaves).affordable(tail.p.size)
     # A table's check points could step over a small atom.
     if grid is None or not law._is_costly or support_of(law).has_atoms:
         # The generator and the quantile are each one long chain, and two short loops overlap better than one.
         cut = law._is_long and is_known(tail.p.size) and tail.p.size >= 2**12
         return law._quantile(tail.stored() if cut else tail)
-    return table_quantile(law, grid, table_of(law, grid), tail.stored())
+    return table_quantile(law, grid, table_of(law, grid), tail.stored(), any_depth)
 
 
 def _curve(law: Distribution) -> Curve:

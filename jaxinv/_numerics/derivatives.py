@@ -63,6 +63,11 @@ def push_forward(function: Callable[..., Array], args: Any, moving: dict[int, Ar
     return jax.jvp(moved, ({i: leaves[i] for i in moving},), (moving,))
 
 
+def frozen_where(discarded: Array, x: Array) -> Array:
+    """A shape that may be 0 where its draw is discarded. A harmless one in its place would take scratch."""
+    return jnp.where(discarded, lax.stop_gradient(x), x)
+
+
 def with_value(x: Array, value: Array) -> Array:
     """`value`, with the derivatives of `x`."""
     return lax.stop_gradient(value) + jnp.where(jnp.isfinite(x), x - lax.stop_gradient(x), 0)

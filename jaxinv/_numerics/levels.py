@@ -24,7 +24,7 @@ def reaches(tail: Tail, level: Tail) -> Array:
     return jnp.where(tail.upper == level.upper, on_one_side, across)
 
 
-def forgiving_tail(level: Array, upper: bool, log: bool, slack: float = 0) -> Tail:
+def forgiving_tail(level: Array, upper: Side, log: bool, slack: float = 0) -> Tail:
     """The lowest CDF that rounds to `level`, so that `icdf(cdf(k))` is `k` and not the next point.
 
     `slack` allows that many more roundings in the logarithm of the smaller tail.

@@ -38,6 +38,12 @@ def to_correlation(xp: Any, cov: Values) -> tuple[Values, Values]:
     return cov / deviations[..., None] / deviations[..., None, :], deviations
 
 
+def asymmetry(xp: Any, cov: Values) -> Values:
+    """The most by which a correlation differs from its mirror image."""
+    correlation = to_correlation(xp, cov)[0]
+    return abs(correlation - correlation.mT).max((-2, -1), initial=0)
+
+
 def is_semi_definite(values: Values) -> Values:
     """Whether none of a correlation matrix's rising eigenvalues is negative beyond rounding."""
     return (values >= -(jnp.finfo(values.dtype).eps ** 0.5) * values[..., -1:]).all(-1)

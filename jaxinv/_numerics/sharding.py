@@ -39,15 +39,14 @@ def sharded(
 
 def batch_like(parameters: Any, batch_shape: tuple[int, ...], shape: tuple[int, ...]) -> Array:
     """An array of shape `shape` that is sharded as a batch of parameters is, to serve as `like`."""
-
-    def fits(leading: tuple[int, ...]) -> bool:
-        pairs = zip(leading[::-1], batch_shape[::-1])
-        return len(leading) <= len(batch_shape) and all(have in (1, wanted) for have, wanted in pairs)
-
     like = jnp.zeros(shape, bool)
     for leaf in jax.tree.leaves(parameters):
         flags = leaf == 0
-        while not fits(flags.shape):  # What is left over belongs to one law, as a table's classes do.
+        while not broadcasts_to(flags.shape, batch_shape):  # The rest belongs to one law, as classes do.
             flags = flags.any(-1)
         like |= flags
     return like
+
+
+def broadcasts_to(shape: tuple[int, ...], wanted: tuple[int, ...]) -> bool:
+    return len(shape) <= len(wanted) and all(n in (1, m) for n, m in zip(shape[::-1], wanted[::-1]))

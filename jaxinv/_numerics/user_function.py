@@ -10,12 +10,46 @@ import numpy as np
 from jax import Array
 
 
-class _Program:
-    """`function(x, *args)` traced at one shape of `x`, with its arrays taken out as inputs.
+class _Trace:
+    """A jaxpr, with the arrays that its function closed over taken out as inputs.
 
-    Two traces are equal if one function gave them and they read the same, so new values of `args` find the
-    kernels that the old ones compiled.
+    Two traces are equal if one function gave them and they read the same, so new values of those arrays find
+    the kernels that the old ones compiled. A subclass is built from its `recipe`, which ends with the inputs.
     """
+
+    recipe: tuple[Any, ...]
+
+    def record(self, call: Callable[..., Any]) -> None:
+        closed, shapes = jax.make_jaxpr(call, return_shape=True)(*self.recipe[-1])
+        self.jaxpr, self.closed_over, self.result = closed.jaxpr, closed.consts, shapes
+        self.identity = id(self.recipe[0]), str(self.jaxpr), jax.tree.structure(shapes)
+
+    def run(self, closed_over: list[Any], inputs: list[Any]) -> Any:
+        def as_traced(values: list[Any], variables: Sequence[Any]) -> list[Array]:
+            return [jnp.asarray(value, variable.aval.dtype) for value, variable in zip(values, variables)]
+
+        jaxpr, inputs = self.jaxpr, as_traced(inputs, self.jaxpr.invars)
+        if jax.sharding.get_abstract_mesh().manual_axes:
+            # Under `shard_map` it is traced again, to say which values vary across devices.
+            jaxpr = type(self)(*self.recipe[:-1], inputs).jaxpr
+        outputs = jax.core.eval_jaxpr(jaxpr, as_traced(closed_over, self.jaxpr.constvars), *inputs)
+        return jax.tree.unflatten(self.identity[2], outputs)
+
+    def __hash__(self) -> int:
+        return hash(self.identity[:2])
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Trace) and self.identity == other.identity
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), self.recipe
+
+    def __repr__(self) -> str:
+        return getattr(self.recipe[0], "__name__", type(self.recipe[0]).__name__)
+
+
+class _Program(_Trace):
+    """`function(x, *args)` at one shape of `x`, with a result of `x`'s type."""
 
     def __init__(self, function: Callable[..., Any], layout: Any, fixed: list[Any], inputs: list[Any]):
         def call(x: Array, *arrays: Array) -> Array:
@@ -24,24 +58,16 @@ class _Program:
             return jnp.asarray(function(x, *args)).astype(x.dtype)
 
         self.recipe = function, layout, fixed, inputs
-        closed = jax.make_jaxpr(call)(*inputs)
-        self.jaxpr, self.closed_over, self.shape = closed.jaxpr, closed.consts, closed.out_avals[0].shape
-        self.identity = id(function), str(self.jaxpr)
+        self.record(call)
+        self.shape = self.result.shape
 
-    def for_inputs(self, inputs: list[Array]) -> Any:
-        """The jaxpr. Under `shard_map` it is traced again, to say which values vary across devices."""
-        if not jax.sharding.get_abstract_mesh().manual_axes:
-            return self.jaxpr
-        return _Program(*self.recipe[:3], inputs).jaxpr
 
-    def __hash__(self) -> int:
-        return hash(self.identity)
+class _NamedProgram(_Trace):
+    """`function(**named)`, from pytrees to a pytree."""
 
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Program) and self.identity == other.identity
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _Program, self.recipe
+    def __init__(self, function: Callable[..., Any], layout: Any, inputs: list[Any]):
+        self.recipe = function, layout, inputs
+        self.record(lambda *leaves: function(**jax.tree.unflatten(layout, leaves)))
 
 
 @jax.tree_util.register_dataclass
@@ -78,17 +104,10 @@ class UserFunction:
         return self
 
     def __call__(self, x: Array) -> Array:
-        jaxpr = self.program.jaxpr
-
-        def as_traced(values: list[Any], variables: Sequence[Any]) -> list[Array]:
-            return [jnp.asarray(value, variable.aval.dtype) for value, variable in zip(values, variables)]
-
         def apply(x: Array) -> Array:
-            inputs = as_traced([x, *self.arguments], jaxpr.invars)
-            constants = as_traced(self.closed_over, jaxpr.constvars)
-            return jax.core.eval_jaxpr(self.program.for_inputs(inputs), constants, *inputs)[0]
+            return self.program.run(self.closed_over, [x, *self.arguments])
 
-        for _ in range(x.ndim - jaxpr.invars[0].aval.ndim):
+        for _ in range(x.ndim - self.program.jaxpr.invars[0].aval.ndim):
             apply = jax.vmap(apply)
         return apply(x).astype(x.dtype)
 
@@ -101,8 +120,38 @@ class UserFunction:
         return jax.jvp(self, (x,), (jnp.ones_like(x),))[1]
 
     def __repr__(self) -> str:
-        function = self.program.recipe[0]
-        return getattr(function, "__name__", type(function).__name__)
+        return repr(self.program)
+
+
+@jax.tree_util.register_dataclass
+@dataclass(frozen=True, repr=False)
+class TreeFunction:
+    """A function of named pytrees, frozen as it was when traced at one shape and type of each."""
+
+    closed_over: list[Any]
+    program: _NamedProgram = field(metadata={"static": True})
+
+    @classmethod
+    def trace(cls, function: Callable[..., Any], examples: dict[str, Any]) -> "TreeFunction":
+        inputs, layout = jax.tree.flatten(examples)
+        program = _NamedProgram(function, layout, inputs)
+        return cls([_snapshot(value) for value in program.closed_over], program)
+
+    @property
+    def names(self) -> list[str]:
+        return self.program.recipe[1].node_data()[1]
+
+    @property
+    def outline(self) -> Any:
+        """The result, with shapes and types for leaves."""
+        return self.program.result
+
+    def __call__(self, named: dict[str, Any]) -> Any:
+        """It takes the entries that it knows, and leaves the rest."""
+        return self.program.run(self.closed_over, jax.tree.leaves({name: named[name] for name in self.names}))
+
+    def __repr__(self) -> str:
+        return f"{self.program!r}({', '.join(self.names)})"
 
 
 def _snapshot(value: Any) -> Any:

@@ -30,14 +30,14 @@ class ClassTable(NamedTuple):
     @classmethod
     def of(cls, weights: Weights) -> "ClassTable":
         present = weights.log > -jnp.inf
-        below, above, total = _sums(weights.linear, lax.cumsum, 0.0)
+        below, above, total = sums_from_both_ends(weights.linear)
         upper = above < below
         tails = step_height(jnp.where(upper, above, below), total)
         tails = with_value(tails, jnp.where(above == below, 0.5, jnp.minimum(tails, 0.5)))
         log_masses = weights.log - log(total)
 
         def with_deep_tails() -> Array:
-            below, above, _ = _sums(log_masses, lax.cumlogsumexp, -jnp.inf)
+            below, above, _ = sums_from_both_ends(log_masses, lax.cumlogsumexp, -jnp.inf)
             deep = tails < DEEP
             return jnp.where(deep, jnp.where(upper, above, below), log(jnp.where(deep, 1, tails)))
 
@@ -64,7 +64,9 @@ class ClassTable(NamedTuple):
         return jnp.clip(index.astype(np.int32), self.first, self.last)
 
 
-def _sums(terms: Array, accumulate: Callable[..., Array], nothing: float) -> tuple[Array, Array, Array]:
+def sums_from_both_ends(
+    terms: Array, accumulate: Callable[..., Array] = lax.cumsum, nothing: float = 0.0
+) -> tuple[Array, Array, Array]:
     """The sums up to each term, those after it, and the total."""
     terms = jnp.stack([terms, terms[..., ::-1]])
     axis = terms.ndim - 1

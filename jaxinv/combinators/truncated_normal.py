@@ -6,12 +6,13 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
-from jaxinv._numerics.elementary import confined, divide, exp, log, swap
+from jaxinv._numerics.elementary import confined, divide, swap
 from jaxinv._numerics.fusion import anew, stored
 from jaxinv._numerics.tail import Tail
 from jaxinv.combinators.mass import across_narrow, narrow_width
 from jaxinv.continuous import Normal
-from jaxinv.special.normal import mills_ratio, score_of_hazard
+from jaxinv.special.normal import score_of_hazard
+from jaxinv.special.normal_window import Window
 
 _FAR = 1e9  # From so many standard deviations out, every draw rounds to the nearer bound.
 _MARK = (
@@ -32,7 +33,7 @@ def truncated_normal_quantile(law: Normal, low: Array, high: Array, tail: Tail) 
     narrow = (b - a < small) & (jnp.abs(rise) < small) & (jnp.abs(a) < _FAR)
     mirrored = a + b < 0
     sign = jnp.where(mirrored, -1, 1)
-    hazard = sign * _signed_hazard(*swap(mirrored, sign * a, sign * b), tail.flipped(mirrored))
+    hazard = sign * Window.of(*swap(mirrored, sign * a, sign * b)).signed_hazard(tail.flipped(mirrored))
     # One array crosses the cut. The normal's levels cannot resolve a narrow window,
     # so there it holds the uniform's own.
     level = stored(jnp.where(narrow, tail.sign * tail.p * _MARK, hazard))
@@ -50,18 +51,3 @@ def _standardised(law: Normal, x: Array) -> Array:
     distance = x - law.loc
     within = jnp.abs(distance) < 2 * _FAR * law.scale
     return jnp.where(within, divide(jnp.where(within, distance, 0), law.scale), jnp.sign(distance) * 2 * _FAR)
-
-
-def _signed_hazard(a: Array, b: Array, tail: Tail) -> Array:
-    """`-log 2p` for the normal's smaller tail `p` at the quantile, negated if it is the lower. `|a| ≤ b`."""
-    # Tails are in units of the highest density in the interval, so they cannot underflow.
-    below_mode = a < 0
-    peak, dip = jnp.where(below_mode, 0, a), jnp.where(below_mode, -a, 0)
-    beyond_a = mills_ratio(peak + dip) * exp(-0.5 * dip * dip)
-    beyond_b = mills_ratio(b) * exp(-0.5 * (b - peak) * (b + peak))
-    whole = math.sqrt(2 * math.pi)
-    above = tail.sf * jnp.where(below_mode, whole - beyond_a, beyond_a) + tail.cdf * beyond_b
-    below = tail.cdf * (whole - beyond_b) + tail.sf * beyond_a
-    lower = below_mode & (below < above)
-    hazard = 0.5 * peak * peak - log(jnp.where(lower, below, above) * (2 / whole))
-    return jnp.where(lower, -hazard, hazard)

@@ -211,14 +211,19 @@ class PiecewiseLinear(BinnedLaw):
         return (1 - along) * pick(self._density, index) + along * pick(self._density, index + 1)
 
     def _depth(self, index: Array, share: Tail) -> Array:
-        # The quadratic's root, in the form that has no cancellation and no trouble with a flat bin.
         near, far = self._ends(index, share.upper)
-        square = near * near * (1 - share.p) + far * far * share.p
-        heights = near + jnp.where(square > 0, jnp.sqrt(jnp.where(square > 0, square, 1)), 0)
-        depth = divide(2 * share.p, jnp.where(heights > 0, heights, 1))
+        depth = sloping_depth(near, far, share.p)
         if share.known_log is None:
             return depth
         return jnp.where((near == 0) & (share.p < DEEP), accurate.exp(share.known_log / 2), depth)
+
+
+def sloping_depth(near: Array, far: Array, share: Array) -> Array:
+    """How far into a bin it takes to gather a share of its mass, between two heights that average 1."""
+    # The quadratic's root, in the form that has no cancellation and no trouble with a flat bin.
+    square = near * near * (1 - share) + far * far * share
+    heights = near + jnp.where(square > 0, jnp.sqrt(jnp.where(square > 0, square, 1)), 0)
+    return divide(2 * share, jnp.where(heights > 0, heights, 1))
 
 
 def _bins(weights: Weights, edges: Array) -> dict[str, Any]:

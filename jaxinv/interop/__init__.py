@@ -4,11 +4,13 @@ from typing import Any
 
 from jaxinv._core.distribution import Distribution
 from jaxinv._extras import import_extra
+from jaxinv.multivariate import Joint
+from jaxinv.multivariate.base import VectorLaw
 
 __all__ = ["to_numpyro"]
 
 
-def to_numpyro(law: Distribution) -> Any:
+def to_numpyro(law: Distribution | VectorLaw) -> Any:
     """`law` as a NumPyro distribution, with its support constraint and reparameterised draws.
 
     It serves as a prior, a likelihood or a guide. Its draws are the law's, except that one which rounds onto
@@ -16,7 +18,7 @@ def to_numpyro(law: Distribution) -> Any:
     lie in [-π, π], and `log_prob` takes an angle on any turn. Needs the `numpyro` extra.
 
     Args:
-        law: any jaxinv law. Its parameters may be traced.
+        law: any jaxinv law but a `Joint`, whose draws are no array. Its parameters may be traced.
 
     Returns:
         A `numpyro.distributions.Distribution` with the law's batch shape, and the law as its attribute `law`.
@@ -26,10 +28,13 @@ def to_numpyro(law: Distribution) -> Any:
         >>> prior.expand((2,)).log_prob(0.0)
         Array([0.693, 0.693], dtype=float32)
     """
-    if not isinstance(law, Distribution):
+    if isinstance(law, Joint):
+        raise TypeError("to_numpyro takes no Joint, whose draws are dicts: give each part a site of its own")
+    if not isinstance(law, Distribution | VectorLaw):
         raise TypeError(f"to_numpyro takes a jaxinv law, got {law!r}")
     import_extra("numpyro", "numpyro")
     from jaxinv.interop._numpyro import adapter_for
+    from jaxinv.interop._numpyro_vectors import NumPyroVectorLaw
 
     family: type = type(law)
-    return adapter_for(family)(law)
+    return (NumPyroVectorLaw if isinstance(law, VectorLaw) else adapter_for(family))(law)  # type: ignore[arg-type]

@@ -15,6 +15,7 @@ from jax.typing import ArrayLike
 from numpyro.distributions.batch_util import promote_batch_shape
 
 from jaxinv._core.divergence import kl_divergence
+from jaxinv._numerics.sharding import broadcasts_to
 from jaxinv.combinators import Affine
 from jaxinv.continuous import VonMises
 from jaxinv.extend import Distribution
@@ -44,7 +45,7 @@ class NumPyroLaw(numpyro.distributions.Distribution):
         self.law = jax.tree.map(lambda leaf: _clear_of_batch(leaf, law.batch_shape), law)
         self._law_shape, self._leaf_shapes = law.batch_shape, tuple(map(np.shape, jax.tree.leaves(law)))
         self._origin = np.zeros([1] * len(law.batch_shape), np.float32)
-        super().__init__(batch_shape=law.batch_shape)
+        super().__init__(law.batch_shape, getattr(law, "event_shape", ()))
 
     @property
     def law(self) -> Distribution:
@@ -90,18 +91,20 @@ class NumPyroLaw(numpyro.distributions.Distribution):
         return jnp.broadcast_to(values, values.shape[:1] + self.batch_shape) if expand else values
 
     def sample(self, key: Any, sample_shape: Shape = ()) -> Array:
-        def draw(law: Distribution, key: Array) -> Array:
-            draws = _as_numpyro_sees(law).sample(key, sample_shape)
-            return draws if law.is_discrete or isinstance(law, VonMises) else off_the_ends(law, draws)
-
-        stack = self._stack
+        draw, stack = lambda law, key: self._draws(law, key, sample_shape), self._stack
         for _ in stack:
             draw = jax.vmap(draw, out_axes=len(sample_shape))
         draws = draw(self.law, jax.random.split(key, stack) if stack else key)
-        return draws.reshape(*sample_shape, *np.broadcast_shapes(self.batch_shape, stack + self._law_shape))
+        batch_shape = np.broadcast_shapes(self.batch_shape, stack + self._law_shape)
+        return draws.reshape(*sample_shape, *batch_shape, *self.event_shape)
+
+    @staticmethod
+    def _draws(law: Any, key: Array, sample_shape: Shape) -> Array:
+        draws = _as_numpyro_sees(law).sample(key, sample_shape)
+        return draws if law.is_discrete or isinstance(law, VonMises) else off_the_ends(law, draws)
 
     def log_prob(self, value: ArrayLike, intermediates: Any = None) -> Array:
-        return self._over_stack(lambda law, x: _as_numpyro_sees(law).log_prob(x), value)
+        return self._over_stack(lambda law, x: _as_numpyro_sees(law).log_prob(x), value, self.event_shape)
 
     def cdf(self, value: ArrayLike) -> Array:
         return self._over_stack(lambda law, x: _as_numpyro_sees(law).cdf(x), value)
@@ -123,11 +126,12 @@ class NumPyroLaw(numpyro.distributions.Distribution):
     def _summary(self, summary: Callable[[Distribution], Array]) -> Array:
         return self._over_stack(lambda law, x: jnp.broadcast_arrays(summary(law), x)[0], 0.0)
 
-    def _over_stack(self, method: Callable[[Distribution, Any], Any], x: ArrayLike) -> Any:
+    def _over_stack(self, method: Callable[[Any, Any], Any], x: ArrayLike, event: Shape = ()) -> Any:
         stack = self._stack
         if not stack and self.batch_shape == self._law_shape:
             return method(self.law, x)
-        shape = np.broadcast_shapes(jnp.shape(x), self.batch_shape, stack + self._law_shape)
+        leading = jnp.shape(x)[: jnp.ndim(x) - len(event)]
+        shape = np.broadcast_shapes(leading, self.batch_shape, stack + self._law_shape)
         first = len(shape) - len(stack + self._law_shape)
         wide_stack = shape[first : first + len(stack)]
         law = jax.tree.map(
@@ -135,7 +139,7 @@ class NumPyroLaw(numpyro.distributions.Distribution):
         )
         for _ in stack:
             method = jax.vmap(method, in_axes=(0, first), out_axes=first)
-        return method(law, jnp.broadcast_to(x, shape))
+        return method(law, jnp.broadcast_to(x, shape + event))
 
     def __repr__(self) -> str:
         return f"to_numpyro({self.law!r})"
@@ -181,8 +185,7 @@ def _blank_adapter(family: type) -> NumPyroLaw:
 def _clear_of_batch(leaf: Any, batch_shape: Shape) -> Any:
     """The censored wrappers insist that each leaf broadcasts with the data, so a table's axes move left."""
     shape = np.shape(leaf)
-    fits = len(shape) <= len(batch_shape) and all(n in (1, m) for n, m in zip(shape[::-1], batch_shape[::-1]))
-    return leaf if fits else leaf.reshape(shape + (1,) * _MOST_BATCH_AXES)
+    return leaf if broadcasts_to(shape, batch_shape) else leaf.reshape(shape + (1,) * _MOST_BATCH_AXES)
 
 
 def _as_numpyro_sees(law: Distribution) -> Distribution | OnCircle:
@@ -199,6 +202,8 @@ def _summarised(law: Distribution, name: str) -> Array:
 @numpyro.distributions.kl_divergence.register(NumPyroLaw, NumPyroLaw)
 def _divergence(p: NumPyroLaw, q: NumPyroLaw) -> Array:
     """On `NotImplementedError`, NumPyro's inference falls back on a draw."""
+    if p.event_shape or q.event_shape:
+        raise NotImplementedError("jaxinv has no divergence between vector laws")
     if p._stack != q._stack or (p._stack and len(p._law_shape) != len(q._law_shape)):
         raise NotImplementedError("the two laws were stacked differently")
     if isinstance(p.law, VonMises) != isinstance(q.law, VonMises):

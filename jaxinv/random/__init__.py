@@ -34,7 +34,6 @@ from jaxinv.random import (
     gamma_family,
     multivariate,
     normal_family,
-    simplex,
 )
 from jaxinv.random.beta_family import *  # noqa: F403
 from jaxinv.random.choices import *  # noqa: F403
@@ -46,7 +45,6 @@ from jaxinv.random.families import *  # noqa: F403
 from jaxinv.random.gamma_family import *  # noqa: F403
 from jaxinv.random.multivariate import *  # noqa: F403
 from jaxinv.random.normal_family import *  # noqa: F403
-from jaxinv.random.simplex import *  # noqa: F403
 
 __all__ = [
     "PRNGKey",
@@ -70,7 +68,6 @@ __all__ += families.__all__
 __all__ += gamma_family.__all__
 __all__ += multivariate.__all__
 __all__ += normal_family.__all__
-__all__ += simplex.__all__
 
 with contextlib.suppress(ImportError):  # The type of a key, which JAX 0.10 does not name.
     from jax.random import Key as Key  # type: ignore[attr-defined]

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jax import Array, lax
+from jax import Array
 from jax.typing import DTypeLike
 
 from jaxinv._core.distribution import Distribution
@@ -120,11 +120,6 @@ def unchecked_draws(
     """A family's draws at parameters that it might refuse."""
     precision = working_dtype(dtype)
     return from_uniforms(cast(unchecked(family, **parameters), precision), uniforms, precision, dtype)
-
-
-def frozen_where(discarded: Array, x: Array) -> Array:
-    """A shape that may be 0 where its draw is discarded. A harmless one in its place would take scratch."""
-    return jnp.where(discarded, lax.stop_gradient(x), x)
 
 
 def check_method(method: str) -> None:

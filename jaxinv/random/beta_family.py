@@ -8,7 +8,8 @@ from jax.typing import ArrayLike
 from jaxinv import continuous
 from jaxinv._core.distribution import Distribution
 from jaxinv._core.parameters import NON_NEGATIVE, Relation
-from jaxinv.random._draw import Bound, check_method, frozen_where, of_uniforms, unchecked_draws
+from jaxinv._numerics.derivatives import frozen_where
+from jaxinv.random._draw import Bound, check_method, of_uniforms, unchecked_draws
 from jaxinv.random._signatures import sampler, sampler_of
 from jaxinv.sources import Uniforms
 

@@ -13,11 +13,11 @@ from jaxinv._core.parameters import NON_NEGATIVE, REAL
 from jaxinv._core.pytree import cast
 from jaxinv._core.sampling import ShapeLike, as_shape
 from jaxinv._core.tabulation import drawn_quantile
+from jaxinv._numerics.derivatives import frozen_where
 from jaxinv._numerics.tail import Tail
 from jaxinv.random._draw import (
     Bound,
     check_method,
-    frozen_where,
     of_uniforms,
     promoted,
     sample,

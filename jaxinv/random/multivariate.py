@@ -1,28 +1,89 @@
-"""The multivariate normal."""
+"""Samplers of vectors."""
 
-import contextlib
-from typing import Any, Unpack
+from typing import Unpack
 
-import jax.numpy as jnp
-import numpy as np
+import jax
 from jax import Array
 from jax.typing import ArrayLike, DTypeLike
 
-from jaxinv._core.checks import one_column
-from jaxinv._core.parameters import REAL, Relation, check, concrete, require
-from jaxinv._core.pytree import marked
-from jaxinv._core.sampling import ShapeLike, as_shape, full_shape
-from jaxinv._numerics.intake import as_real
-from jaxinv._numerics.matrix_roots import is_semi_definite, matrix_root, to_correlation
-from jaxinv._numerics.precision import kernel, result_dtype, working_dtype
-from jaxinv._numerics.sharding import sharded
-from jaxinv.random._draw import Wires, promoted
+from jaxinv._core.checks import take_weights
+from jaxinv._core.pytree import unchecked
+from jaxinv._core.sampling import ShapeLike, float_type, requested
+from jaxinv._numerics.precision import kernel, result_dtype
+from jaxinv.multivariate import Dirichlet, Multinomial, MultivariateNormal
+from jaxinv.multivariate.base import draw_vectors
+from jaxinv.multivariate.elliptical import take_ellipse
+from jaxinv.multivariate.simplex import take_concentrations, take_trials
+from jaxinv.random._draw import Bound, promoted, sample
 from jaxinv.random._signatures import Options, published
-from jaxinv.random.normal_family import normal
-from jaxinv.sources.independent import typed_key
-from jaxinv.sources.uniforms import Shape
 
-__all__ = ["multivariate_normal"]
+__all__ = ["dirichlet", "multinomial", "multivariate_normal"]
+
+
+@published
+def dirichlet(
+    key: Array,
+    alpha: ArrayLike,
+    shape: ShapeLike | None = None,
+    dtype: DTypeLike | None = None,
+    **options: Unpack[Options],
+) -> Array:
+    """Draw points of the simplex, with density proportional to `Π xᵢ^(alphaᵢ - 1)`.
+
+    A point takes one uniform for each class. Its gamma variates are drawn as logarithms, so it sums to 1
+    even if all of them would underflow.
+
+    Args:
+        alpha: concentrations of shape `(..., n)`, non-negative, with a positive one in each row. A class of
+            concentration 0 gets exactly 0.
+        shape: the leading shape of the result, to which that of `alpha` must broadcast.
+
+    Returns:
+        Draws of shape `shape + (n,)`. A concrete parameter outside its domain raises `ValueError`. A traced
+        one gives NaN in its own row.
+
+    Example:
+        >>> jaxinv.random.dirichlet(jax.random.key(0), jnp.array([1.0, 2.0, 3.0]))
+        Array([0.27, 0.54, 0.19], dtype=float32)
+    """
+    law = unchecked(Dirichlet, concentration=take_concentrations("dirichlet", "alpha", alpha))
+    return sample(Bound(draw_vectors, law), key, shape, float_type("dirichlet", requested(dtype)), **options)
+
+
+@published
+def multinomial(
+    key: Array,
+    n: ArrayLike,
+    p: ArrayLike,
+    *,
+    shape: ShapeLike | None = None,
+    dtype: DTypeLike | None = None,
+    unroll: int | bool = 1,
+    **options: Unpack[Options],
+) -> Array:
+    """Share `n` trials among classes: the counts `k` have mass `n! Π pᵢ^kᵢ / kᵢ!`.
+
+    Each count is a binomial draw from the trials that remain, and takes one uniform.
+
+    Args:
+        n: a whole number, 0 or more. With x64 off, integer counts need it below 2^32.
+        p: non-negative weights on the last axis, which need not sum to 1. Masked ones are 0.
+        shape: the leading shape of the result, to which those of `n` and `p` must broadcast.
+        dtype: by default JAX's float type, as in `jax.random`. An integer type serves too.
+        unroll: passed to `lax.scan`, which runs over the classes.
+
+    Returns:
+        Counts of shape `shape + (classes,)`. A concrete parameter outside its domain raises `ValueError`. A
+        traced one gives NaN, or -1 for integers, in its own row.
+
+    Example:
+        >>> jaxinv.random.multinomial(jax.random.key(0), 100, jnp.array([0.2, 0.3, 0.5]))
+        Array([24., 18., 58.], dtype=float32)
+    """
+    dtype = jax.dtypes.canonicalize_dtype(float if dtype is None else requested(dtype))
+    n, p = take_trials("multinomial", n, dtype), take_weights("multinomial", "p", p)
+    law = unchecked(Multinomial, n=n, probs=p, _unroll=unroll)
+    return sample(Bound(draw_vectors, law), key, shape, dtype, **options)
 
 
 @published
@@ -54,67 +115,18 @@ def multivariate_normal(
         >>> jaxinv.random.multivariate_normal(jax.random.key(0), jnp.zeros(2), jnp.eye(2) + 1)
         Array([2.29, 3.63], dtype=float32)
     """
-    given = mean, cov
-    mean, cov = (
-        as_real(one_column(mean), "multivariate_normal: mean"),
-        as_real(cov, "multivariate_normal: cov"),
-    )
+    centre, matrix = take_ellipse("multivariate_normal", {"mean": mean, "cov": cov}, method)
     floats = [
         x
-        for x, raw in zip((mean, cov), given)
-        if getattr(getattr(raw, "dtype", None), "kind", "f") not in "iu"
+        for x, given in zip((centre, matrix), (mean, cov))
+        if getattr(getattr(given, "dtype", None), "kind", "f") not in "iu"
     ]
-    if method not in ("cholesky", "eigh", "svd"):
-        raise ValueError(f"method must be 'cholesky', 'eigh' or 'svd', got {method!r}")
-    if np.ndim(mean) < 1 or np.shape(cov)[-2:] != np.shape(mean)[-1:] * 2:
-        shapes = f"{np.shape(mean)} and {np.shape(cov)}"
-        raise ValueError(f"mean must have shape (..., n) and cov (..., n, n), got {shapes}")
     dtype = promoted("multivariate_normal", result_dtype(floats) if dtype is None else dtype, *floats)
-    shape = None if shape is None else as_shape(shape)
-    _check(mean, cov, method)
-    return _draw(typed_key(key), mean, cov, shape, dtype, method, Wires.of(**options))
+    # As in `jax.random`, a matrix stands for its symmetric part.
+    law = unchecked(MultivariateNormal, mean=centre, cov=_symmetric_part(matrix), method=method)
+    return sample(Bound(draw_vectors, law), key, shape, dtype, **options)
 
 
-def _check(mean: Any, cov: Any, method: str) -> None:
-    check("multivariate_normal", "mean", mean, REAL)
-    check("multivariate_normal", "cov", cov, REAL)
-    if (cov := concrete(cov)) is None or cov.size == 0:
-        return
-    cov = to_correlation(np, cov / 2 + cov.mT / 2)[0]
-    if method == "cholesky":
-        with contextlib.suppress(np.linalg.LinAlgError):
-            np.linalg.cholesky(cov)
-            return
-    values = np.linalg.eigvalsh(cov)
-    least = {"the least eigenvalue of its correlations": values[..., 0]}
-    require(
-        "multivariate_normal", Relation(is_semi_definite(values), "cov must be positive semi-definite", least)
-    )
-    if method == "cholesky":
-        raise ValueError(
-            "multivariate_normal: cov must be positive definite, but is singular: use method='eigh'"
-        )
-
-
-@kernel("shape", "dtype", "method", "wires")
-def _draw(
-    key: Array, mean: Array, cov: Array, shape: Shape | None, dtype: DTypeLike, method: str, wires: Wires
-) -> Array:
-    shape = full_shape(shape, jnp.broadcast_shapes(mean.shape[:-1], cov.shape[:-2])) + mean.shape[-1:]
-    precision = working_dtype(dtype)
-
-    def correlated(key: Array, mean: Array, cov: Array) -> Array:
-        mean, factor = mean.astype(precision), matrix_root(cov.astype(precision), method)
-        valid = jnp.isfinite(mean).all(-1) & jnp.isfinite(factor).all((-2, -1))
-        noise = jnp.einsum(
-            "...ij,...j->...i",
-            factor,
-            normal(key, shape, precision, source=wires.source),
-            precision="highest",
-        )
-        return marked(mean + noise, valid[..., None], np.dtype(dtype))
-
-    def like() -> Array:
-        return jnp.broadcast_to(mean + cov.sum(-1), shape)
-
-    return sharded(correlated, key, mean, cov, like=like, out_sharding=wires.out_sharding)
+@kernel()
+def _symmetric_part(matrix: Array) -> Array:
+    return matrix / 2 + matrix.mT / 2

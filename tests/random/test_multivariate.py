@@ -51,7 +51,7 @@ def test_dirichlet_shapes_and_types_are_those_of_jax(batch, shape):
     [
         (([1, -2],), r"alpha must be non-negative and finite, got alpha=-2.0 at index \(1,\)"),
         (([[1, 2], [0, 0]],), "a positive entry in each row"),
-        ((1.0,), r"shape \(..., n\)"),
+        ((1.0,), "1 or more entries on its last axis"),
         ((np.ones((2, 3)), (5,)), "do not broadcast"),
         (([1, 2], None, int), "float type"),
     ],
