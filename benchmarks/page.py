@@ -31,6 +31,8 @@ HEADLINES = (
     "value and gradient of a (normal|gamma) likelihood",
     "`gammaincinv`",
     "a prebuilt `from_pdf`",
+    "64 normal CDFs",
+    "von Mises-Fisher",
     "eager normal",
     "a policy's rollout",
     "a particle filter",

@@ -1,6 +1,6 @@
 """Sobol points, a training step and the overhead of an eager call.
 
-`python -m benchmarks.work_adoption` prints two figures that are no row of the table: the time to import,
+`python -m benchmarks.work_adoption` prints figures that are no row of the table: the time to import,
 and what Sobol points gain in accuracy.
 """
 
@@ -10,6 +10,7 @@ import subprocess
 import sys
 
 import jax
+import jax.numpy as jnp
 import numpy as np
 import scipy.special
 import scipy.stats
@@ -65,19 +66,30 @@ def import_share():
     return statistics.median(float(subprocess.check_output(command)) for _ in range(5))
 
 
-def sobol_gain(replicates=200):
-    """iid's RMS error over Sobol's, for the mean of a product of three Beta(2, 5) draws on 4,096 points."""
+def sobol_gain(law, function, replicates=200):
+    """iid's standard error over Sobol's, for the mean of a function of a law's draws on 4,096 points."""
 
     def error(source):
         def estimate(key):
-            return jaxinv.Beta(2.0, 5.0).sample(key, (4096, 3), source=source).prod(1).mean()
+            return function(law.sample(key, 4096, source=source)).mean()
 
-        estimates = np.asarray(jax.jit(jax.vmap(estimate))(jax.random.split(KEY, replicates)), float)
-        return np.sqrt(np.mean((estimates - (2 / 7) ** 3) ** 2))
+        return np.asarray(jax.jit(jax.vmap(estimate))(jax.random.split(KEY, replicates)), float).std()
 
     return error(sources.iid) / error(sources.sobol)
 
 
-if __name__ == "__main__":
+def main():
     print(f"`import jaxinv` takes {import_share():.2f} of the time of `import jax` (aim: under 0.33).")
-    print(f"Sobol's error on a product of three betas is {sobol_gain():.0f} times below iid's (aim: 15).")
+    gain = sobol_gain(jaxinv.Beta(np.full(3, 2.0), 5.0), lambda x: x.prod(1))
+    print(f"Sobol's error on a product of three betas is {gain:.0f} times below iid's (aim: 15).")
+    chain = {
+        "a": jaxinv.Gamma(3.0, 3.0),
+        "b": lambda a: jaxinv.Normal(0, a),
+        "c": lambda b: jaxinv.Logistic(b),
+    }
+    gain = sobol_gain(jaxinv.Joint(chain), lambda x: x["a"] * jnp.cos(x["c"] / 3))
+    print(f"On a smooth function of a Joint of three parts it is {gain:.0f} times below (aim: 10).")
+
+
+if __name__ == "__main__":
+    main()

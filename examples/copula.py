@@ -11,15 +11,9 @@ MARGINS = {"size": jaxinv.Gamma(2.0, 0.5), "share": jaxinv.Beta(2.0, 5.0), "coun
 CORRELATION = np.array([[1.0, 0.7, 0.4], [0.7, 1.0, 0.2], [0.4, 0.2, 1.0]])
 
 
-def draw(key, size):
-    normals = jaxinv.random.multivariate_normal(key, np.zeros(3), CORRELATION, (size,))
-    # The logarithm of a probability holds both tails, where the probability itself would round to 1.
-    log_u = jaxinv.Normal().logcdf(normals)
-    return {name: np.asarray(law.ilogcdf(log_u[:, i])) for i, (name, law) in enumerate(MARGINS.items())}
-
-
 def main(picture="copula.png", size=100_000):
-    x = draw(jax.random.key(0), size)
+    claims = jaxinv.Copula(jaxinv.MultivariateNormal(np.zeros(3), CORRELATION), list(MARGINS.values()))
+    x = dict(zip(MARGINS, np.asarray(claims.sample(jax.random.key(0), size)).T))
 
     figure = Figure(figsize=(10, 7), layout="constrained")
     *margin_axes, joint = figure.subplots(2, 2).flat

@@ -17,6 +17,7 @@ from sphinx.pycode import ModuleAnalyzer
 
 import jaxinv
 from jaxinv._core.summaries import summary
+from jaxinv.multivariate.base import VectorLaw
 from tools.pages import ROOT
 
 SOURCE, OUTPUT = ROOT / "build" / "docs-source", ROOT / "build" / "docs"
@@ -28,6 +29,7 @@ REFERENCE = {
     "discrete": ("Discrete laws", jaxinv, jaxinv.discrete),
     "combinators": ("Combinators", jaxinv, jaxinv.combinators),
     "custom": ("Laws from a function", jaxinv, jaxinv.custom),
+    "multivariate": ("Vector laws", jaxinv, jaxinv.multivariate),
     **{
         name: (module.__name__, module, module)
         for name in jaxinv.__all__
@@ -64,6 +66,8 @@ def class_entry(name, cls):
             "object" if cls is jaxinv.Distribution else "Distribution, Parametrised, object"
         )
         lines.append(f":inherited-members: {documented_elsewhere}")
+    if issubclass(cls, VectorLaw):
+        lines.append(":inherited-members: object")
     for key, value in summaries.items():
         text = str(GoogleDocstring(inspect.getdoc(value)))
         lines += ["", f".. property:: {key}", "", textwrap.indent(text, "   ")]

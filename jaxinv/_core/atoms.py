@@ -1,7 +1,6 @@
-"""Where a cast law has mass, or would gain some if its parameters moved."""
+"""Where a cast law would gain mass if its parameters moved."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 import jax
 import jax.numpy as jnp
@@ -10,24 +9,8 @@ from jax import Array, lax
 from jaxinv._core.distribution import Distribution
 from jaxinv._core.parameters import Domain
 from jaxinv._core.pytree import Parametrised, replace
-from jaxinv._core.wrapper import Wrapper
 from jaxinv._numerics.derivatives import with_value
 from jaxinv._numerics.precision import is_float
-
-
-class Classes(NamedTuple):
-    """A table's classes along the last axis, those of weight zero included."""
-
-    masses: Array
-    point_of: Callable[[Array], Array]
-    index_of: Callable[[Array], Array]
-
-
-def classes_of(law: Any) -> Classes | None:
-    """The classes of a discrete law that is a table, and None for any other."""
-    while isinstance(law, Wrapper):
-        law = law._wrapped
-    return Classes(law.probs, law._point, law._index) if hasattr(law, "_tally") else None
 
 
 def off_the_edge(law: Distribution) -> Distribution:

@@ -15,6 +15,7 @@ from jax.extend.core import Primitive
 from jax.interpreters import ad, batching, mlir
 
 from jaxinv.sources import Source, iid
+from jaxinv.sources.independent import typed_key
 
 marking = jax.make_user_context(default_value=False)
 
@@ -28,7 +29,12 @@ class Mark:
     mapped: tuple[tuple[bool, ...], ...] = ()  # For each `vmap`, innermost first, the operands that it maps.
 
 
-def mark_draw(x: Array, law: Any, words: Array, is_independent: bool) -> Array:
+def mark_draw(x: Array, law: Any, key: Array, source: Source) -> Array:
+    """`x`, which `source` and `key` drew from `law`."""
+    return mark_seeded(x, law, jax.random.key_data(typed_key(key)), acts_as_iid(source, x.shape))
+
+
+def mark_seeded(x: Array, law: Any, words: Array, is_independent: bool) -> Array:
     """`x`, drawn from `law`. The `words` come from its key, and seed the randomness of its moves."""
     if not is_independent:
         return mark_refused(x, law, "draws whose source is not independent; leave `source` out")

@@ -12,14 +12,13 @@ import numpy as np
 from jax import Array
 from jax.typing import DTypeLike
 
-from jaxinv._core.marks import acts_as_iid, mark_draw, mark_refused, marking
+from jaxinv._core.marks import mark_draw, mark_refused, marking
 from jaxinv._core.pytree import cast, is_valid, marked
 from jaxinv._core.queries import support_of
 from jaxinv._numerics.integers import saturate
 from jaxinv._numerics.precision import is_known, kernel, result_dtype, working_dtype
 from jaxinv._numerics.sharding import OutSharding, batch_like, broadcasts_to, sharded
 from jaxinv.sources import Source, Uniforms
-from jaxinv.sources.independent import typed_key
 from jaxinv.sources.uniforms import Shape
 
 if TYPE_CHECKING:
@@ -65,12 +64,11 @@ def draw(law: Distribution, key: Array, shape: Shape, dtype: DTypeLike | None, s
     dtype = law.dtype if dtype is None else jax.dtypes.canonicalize_dtype(dtype)
     if not needs_marks(law):
         return _plain_draw(law, key, shape, dtype, source)
-    words = jax.random.key_data(typed_key(key))
     return replayable(
         law,
         dtype,
         lambda law, dtype: _enclosed_draw(law, key, shape, dtype, source),
-        lambda x: mark_draw(x, law, words, acts_as_iid(source, shape)),
+        lambda x: mark_draw(x, law, key, source),
     )
 
 

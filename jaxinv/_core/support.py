@@ -21,6 +21,14 @@ class ExactIntegers(NamedTuple):
     log_prob: Callable[[LongPoint], Array]
 
 
+class Classes(NamedTuple):
+    """A table's classes along the last axis, those of weight zero included."""
+
+    masses: Array
+    point_of: Callable[[Array], Array]
+    index_of: Callable[[Array], Array]
+
+
 class Support(NamedTuple):
     """The flags are known without tracing. The points are worked out when asked for, of a cast law."""
 
@@ -33,6 +41,7 @@ class Support(NamedTuple):
     find_hull: Callable[[Array, Array, bool], Interval] | None = None  # Needed where there are gaps.
     exact: ExactIntegers | None = None
     smooth_log_mass: Callable[[Array], Array] | None = None  # A count law's, continued between the integers.
+    classes: Classes | None = None  # Given by a law that is a table.
 
     def hull(self, low: Array, high: Array, atoms_only: bool = False) -> Interval:
         """The first and last point of mass, or atom, in `[low, high]`; `(inf, -inf)` if there is none."""

@@ -18,6 +18,7 @@ class _Trace:
     """
 
     recipe: tuple[Any, ...]
+    __init__: Callable[..., None]
 
     def record(self, call: Callable[..., Any]) -> None:
         closed, shapes = jax.make_jaxpr(call, return_shape=True)(*self.recipe[-1])

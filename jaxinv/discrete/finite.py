@@ -7,7 +7,7 @@ from jax.typing import ArrayLike
 
 from jaxinv._core.nodes import Region, atom_nodes
 from jaxinv._core.queries import or_end
-from jaxinv._core.support import ExactIntegers, Support
+from jaxinv._core.support import Classes, ExactIntegers, Support
 from jaxinv._numerics.expectation import Nodes
 from jaxinv._numerics.integers import saturate
 from jaxinv._numerics.levels import DEEP, forgiving_tail, just_below
@@ -41,6 +41,9 @@ class FiniteLaw(TableLaw):
     def _index(self, x: Array) -> Array:
         """The last class at or below `x`, or -1."""
         raise NotImplementedError
+
+    def _describe_support(self) -> Support:
+        return super()._describe_support()._replace(classes=Classes(self.probs, self._point, self._index))
 
     def _real_point(self, index: Array) -> Array:
         return self._point(index).astype(self._table.tails.dtype)

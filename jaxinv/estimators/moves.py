@@ -12,12 +12,13 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from jaxinv._core.atoms import Classes, classes_of, off_the_edge
+from jaxinv._core.atoms import off_the_edge
 from jaxinv._core.distribution import Distribution
 from jaxinv._core.marks import Mark
 from jaxinv._core.pytree import cast, is_valid, marked
 from jaxinv._core.queries import log_prob_at, quantile_at, stack_ends, support_of, tail_at
 from jaxinv._core.sampling import from_uniforms
+from jaxinv._core.support import Classes
 from jaxinv._numerics import accurate
 from jaxinv._numerics.integers import saturate
 from jaxinv._numerics.precision import kernel, result_dtype, working_dtype
@@ -57,7 +58,7 @@ def _moves(law: Distribution, x: Array, words: Array) -> Moves:
     valid = is_valid(law)
     if support.has_density:
         to, flow = _across_a_gap(law, x.astype(precision), words)
-    elif classes := classes_of(law):
+    elif classes := support_of(law).classes:
         to, flow = _to_other_classes(law, classes, x, words)
     elif support.is_whole and support.find_hull is None:
         to, flow = _to_neighbours(cast(off_the_edge(law), precision), x, precision)

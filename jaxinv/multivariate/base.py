@@ -122,7 +122,8 @@ class VectorLaw(Parametrised):
         shape = jnp.broadcast_shapes(self.batch_shape, *(x.shape[:-1] for x in vectors))
 
         def run(law: VectorLaw, *vectors: Array) -> Array:
-            law, vectors = cast(law, working_dtype(dtype)), [x.astype(working_dtype(dtype)) for x in vectors]
+            law = cast(law, working_dtype(dtype))
+            vectors = tuple(x.astype(working_dtype(dtype)) for x in vectors)
             valid = jnp.broadcast_to(is_valid(law), shape)
             for x in vectors:
                 valid &= ~jnp.isnan(x).any(-1)
@@ -131,7 +132,7 @@ class VectorLaw(Parametrised):
         return sharded(run, self, *vectors, like=lambda: batch_like((self, vectors), shape, shape))
 
     @kernel()
-    def _image(self, level: Array, upper: Array) -> Any:
+    def _image(self, level: Array, upper: ArrayLike) -> Any:
         dtype = self.dtype if jnp.issubdtype(self.dtype, jnp.integer) else result_dtype(self, level)
         shape = jnp.broadcast_shapes(self.batch_shape, level.shape[:-1])
 

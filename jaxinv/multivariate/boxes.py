@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import jax
 import jax.numpy as jnp
-import numpy as np
 from jax import Array, lax
 from jax.nn import logsumexp
 
@@ -64,7 +64,7 @@ def _estimate(box: Box, unit: Ellipse, points: int) -> Array:
         sums = lax.map(jax.checkpoint(lambda chunk: logsumexp(weigh(chunk.tail(correlation.dtype)))), chunks)
         return logsumexp(sums) - math.log(points)
 
-    def rows(tree: Box | Array | None, *event: int) -> Box | Array | None:
+    def rows(tree: Any, *event: int) -> Any:
         return jax.tree.map(lambda x: jnp.broadcast_to(x, shape + event).reshape(count, *event), tree)
 
     return jax.vmap(of_one)(rows(box, size), rows(unit.matrix, size, size), rows(df)).reshape(shape)
@@ -120,4 +120,4 @@ def _likeliest_radius(chain: Chain, df: Array, start: Array) -> tuple[Array, Arr
 def _log_gamma_density(shape: Array, x: Array) -> Array:
     """That of `log_mean_one_gamma`, with every digit of a small `x` at a large shape."""
     fall = jnp.where(x < -1, x - expm1(x), log_minus_excess(exp(x), expm1(x)))
-    return log_prob_at(log_mean_one_gamma(shape), np.zeros((), x.dtype)) + shape * fall
+    return log_prob_at(log_mean_one_gamma(shape), jnp.zeros((), x.dtype)) + shape * fall

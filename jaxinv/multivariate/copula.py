@@ -171,7 +171,7 @@ class _Conditional(Combinator):
         return support_of(self.law).hull(low, high, atoms_only)
 
     def _describe_support(self) -> Support:
-        return support_of(self.law)._replace(exact=None, smooth_log_mass=None)
+        return support_of(self.law)._replace(exact=None, smooth_log_mass=None, classes=None)
 
     def _tail(self, x: Array, before: Side = False) -> Tail:
         tail = tail_at(self.law, x, before)

@@ -47,14 +47,15 @@ class Joint(VectorLaw):
     _static = ("_parts",)
     _parts: tuple[Part, ...]
 
-    def __init__(self, laws: Mapping[str, Law | Callable[..., Law]]) -> None:
+    def __init__(self, laws: Mapping[str, Any]) -> None:
         if not isinstance(laws, Mapping):
             raise TypeError(f"Joint: laws must be a dict from names to laws or functions, got {laws!r}")
         if not laws:
             raise ValueError("Joint: laws must have one entry or more")
         fixed = tuple(_checked(name, entry) for name, entry in laws.items() if not _is_function(entry))
         super().__init__(_entries=fixed, _parts=())
-        entries, parts, examples = [], [], {}
+        entries, parts = [], []
+        examples: dict[str, Any] = {}
         for name, entry in laws.items():
             law = entry
             if _is_function(entry):
@@ -101,7 +102,8 @@ class Joint(VectorLaw):
         )
 
     def _from_points(self, points: Points, dtype: np.dtype) -> dict[str, Any]:
-        values, valid, start, shape = {}, jnp.ones(points.shape[:-1], bool), 0, points.shape[:-1]
+        values: dict[str, Any] = {}
+        valid, start, shape = jnp.ones(points.shape[:-1], bool), 0, points.shape[:-1]
         for index, part in enumerate(self._parts):
             own, start = points[start : start + part.uniform_size], start + part.uniform_size
             values[part.name], is_sound = self._apply(index, partial(part.draw, dtype), shape, values, own)
@@ -144,7 +146,7 @@ class Joint(VectorLaw):
         return sum(self._averages(Part.entropy))  # type: ignore[return-value]
 
     @kernel("summary")
-    def _averages(self, summary: Callable[[Part, Law, Shape], Any]) -> list[Any]:
+    def _averages(self, summary: Callable[..., Any]) -> list[Any]:
         """A summary of each part's law, averaged over the earlier parts."""
         shape, results = (_POINTS, *self.batch_shape), []
         values = draw_vectors(self, jax.random.key(0, impl="threefry2x32"), shape, None, sobol)

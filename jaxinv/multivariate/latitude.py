@@ -86,7 +86,7 @@ class Latitude(Distribution):
             return jnp.where(is_enough, share * factor, share), None
 
         factors = 2.0 ** -(_LEAST_SPAN_OCTAVES / 2.0 ** np.arange(1, 9))
-        return lax.scan(halve, 1 + 0 * room * kappa, factors.astype(room.dtype))[0]
+        return lax.scan(halve, 1 + 0 * room * kappa, jnp.asarray(factors, room.dtype))[0]
 
     def rule(self) -> tuple[Nodes, Array]:
         """A rule for the whole law, whose weights sum to 1, and the log of the area under the height."""

@@ -61,7 +61,7 @@ class Part(NamedTuple):
     def log_prob(self, law: Law, x: Any) -> Array:
         return law.log_prob(x).sum(self._axes)
 
-    def mean(self, law: Law, batch_shape: Shape) -> Any:
+    def mean(self, law: Any, batch_shape: Shape) -> Any:
         def spread(mean: Array, event: Shape) -> Array:
             return jnp.broadcast_to(mean, batch_shape + event)
 

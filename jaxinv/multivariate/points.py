@@ -10,7 +10,7 @@ from jax import Array
 
 from jaxinv._core.distribution import Distribution
 from jaxinv._core.long_integers import exact_draw
-from jaxinv._core.marks import mark_draw, mark_refused
+from jaxinv._core.marks import mark_refused, mark_seeded
 from jaxinv._core.pytree import cast
 from jaxinv._core.queries import or_end, support_of
 from jaxinv._core.sampling import draw_precision, from_uniforms, needs_marks, replayable
@@ -73,7 +73,7 @@ class Drawn(Points):
 
     def mark(self, x: Array, law: Distribution) -> Array:
         # The bits serve as a key: what Threefry makes of them is independent of them.
-        return mark_draw(x, law, jnp.resize(self.uniforms.high, (2,)), self.are_independent)
+        return mark_seeded(x, law, jnp.resize(self.uniforms.high, (2,)), self.are_independent)
 
     @kernel("dtype")
     def _invert(self, law: Distribution, dtype: np.dtype) -> Array:

@@ -60,7 +60,7 @@ def _measure(law: Distribution, low: Array, high: Array) -> tuple[Tail, Tail, Ma
     bounds, _ = stack_ends(low, high, law.batch_shape)
     tails = tail_at(law, bounds)
     start, end = (Tail(tails.p[i], tails.upper[i], tails.log_p[i]) for i in (0, 1))
-    return start, end, refined(law, *bounds, mass_between(start, end))[0]
+    return start, end, refined(law, bounds[0], bounds[1], mass_between(start, end))[0]
 
 
 def _rule(like: Array) -> tuple[Tail, Array]:

@@ -4,11 +4,13 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
+from jaxinv._numerics.precision import standard_promotion
 from jaxinv.sources._points import point_count, point_index, random_words
 from jaxinv.sources.independent import flat_index, threefry, typed_key
 from jaxinv.sources.uniforms import Shape, Uniforms
 
 
+@standard_promotion()
 def antithetic(key: Array, shape: Shape, width: int) -> Uniforms:
     """Independent pairs `u, 1 - u` in neighbouring rows.
 

@@ -8,6 +8,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
+from jaxinv._numerics.precision import standard_promotion
 from jaxinv.sources._points import MAX_POINTS, point_count, point_index, random_words
 from jaxinv.sources.independent import flat_index, threefry, typed_key
 from jaxinv.sources.uniforms import Shape, Uniforms
@@ -17,6 +18,7 @@ _INDEX_BITS = (MAX_POINTS - 1).bit_length()
 _GOLDEN = np.uint32(int(2**32 * (math.sqrt(5) - 1) / 2))  # An odd multiplier with no pattern in its bits.
 
 
+@standard_promotion()
 def sobol(key: Array, shape: Shape, width: int) -> Uniforms:
     """Scrambled Sobol points, one a row.
 

@@ -7,11 +7,13 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
+from jaxinv._numerics.precision import standard_promotion
 from jaxinv.sources._points import point_count, point_index
 from jaxinv.sources.independent import iid, typed_key
 from jaxinv.sources.uniforms import Shape, Uniforms
 
 
+@standard_promotion()
 def stratified(key: Array, shape: Shape, width: int) -> Uniforms:
     """A point at random in each of `n` equal strata: on `(n, d)`, a Latin hypercube.
 
@@ -33,6 +35,7 @@ def stratified(key: Array, shape: Shape, width: int) -> Uniforms:
     return _in_strata(key, shape, width, point_count("stratified", shape), offset_shape=shape)
 
 
+@standard_promotion()
 def systematic(key: Array, shape: Shape, width: int) -> Uniforms:
     """A grid of spacing `1 / n`, with one random offset and a random order for each dimension.
 
