@@ -17,6 +17,7 @@ from jaxinv._numerics.derivatives import implicit_root
 from jaxinv._numerics.elementary import divide, exp
 from jaxinv._numerics.fusion import stored
 from jaxinv._numerics.platforms import fold
+from jaxinv._numerics.sharding import varying_with
 from jaxinv._numerics.tail import Tail
 
 if TYPE_CHECKING:
@@ -75,6 +76,7 @@ def _search(law: Distribution, level: Tail) -> Array:
         slope = jnp.zeros_like(x) if law.is_discrete else accurate.exp(log_prob_at(law, x) - log_tail)
         return Probe(gap, slope, 4 * info.eps * (1 - log_level))
 
+    low, high = varying_with((low, high), (law, level))
     x = smallest_root(probe, low, high, support.is_whole)
     # A quantile that underflows is 0, not the least float that the search can tell from it.
     return jnp.where((x == info.tiny) & (low == 0), low, x)

@@ -8,6 +8,8 @@ import jax.numpy as jnp
 from jax import Array
 from jax.sharding import NamedSharding, PartitionSpec
 
+from jaxinv._numerics.precision import T
+
 OutSharding = NamedSharding | PartitionSpec | None
 
 
@@ -46,6 +48,14 @@ def batch_like(parameters: Any, batch_shape: tuple[int, ...], shape: tuple[int, 
             flags = flags.any(-1)
         like |= flags
     return like
+
+
+def varying_with(start: T, inputs: Any) -> T:
+    """The start of a loop. Under `shard_map` it must vary across devices as all that it depends on does."""
+    if jax.sharding.get_abstract_mesh().manual_axes:
+        for leaf in jax.tree.leaves(inputs):
+            start = jax.tree.map(lambda x, leaf=leaf: jnp.where(jnp.any(leaf == 0), x, x), start)
+    return start
 
 
 def broadcasts_to(shape: tuple[int, ...], wanted: tuple[int, ...]) -> bool:

@@ -12,6 +12,7 @@ from jax.nn import logsumexp
 from jaxinv._core.queries import log_prob_at, quantile_at
 from jaxinv._numerics.elementary import log_minus_excess
 from jaxinv._numerics.precision import nan_unless
+from jaxinv._numerics.sharding import varying_with
 from jaxinv.extend import Tail, divide, exp, expm1, log
 from jaxinv.multivariate.ellipse import Ellipse, log_mean_one_gamma
 from jaxinv.multivariate.rectangles import log_interval_probability, log_rectangle_probability
@@ -46,7 +47,7 @@ def log_box_probability(ellipse: Ellipse, low: Array | None, high: Array, points
 
 
 def default_points(ellipse: Ellipse) -> int:
-    return min(2**16, 2**7 * ellipse.size**2) * (1 if ellipse.df is None else 2)
+    return min(2**16, max(2**12, 2**7 * ellipse.size**2)) * (1 if ellipse.df is None else 2)
 
 
 def _estimate(box: Box, unit: Ellipse, points: int) -> Array:
@@ -108,12 +109,14 @@ def _likeliest_radius(chain: Chain, df: Array, start: Array) -> tuple[Array, Arr
         radius, means = state
         means = chain.times(radius).saddle(means, steps=3)
         _, slopes = jax.jvp(lambda r: chain.times(r).slab_at(means).log_mass(), (radius,), (radius,))
-        rising, falling = jnp.maximum(slopes, 0), jnp.maximum(-slopes, 0)
-        factor = jnp.sqrt(divide(df + rising.sum(), df * radius**2 + falling.sum()))
-        is_closed = False if chain.box.width is None else chain.box.width < jnp.inf
-        return (radius * jnp.clip(factor, 0.2, 5), means), df + (rising * is_closed).sum()
+        # As for a gamma law: the slope is a constant power, less a term that grows with the radius.
+        flatness = chain.times(radius).slab_at(means).flatness()
+        rising = jnp.maximum(slopes, flatness)
+        factor = jnp.sqrt(divide(df + rising.sum(), df * radius**2 + (rising - slopes).sum()))
+        return (radius * jnp.clip(factor, 0.2, 5), means), df + flatness.sum()
 
-    (radius, means), powers = lax.scan(step, (start, 0 * chain.root[0] * start), length=12)
+    state = varying_with((start, jnp.zeros_like(chain.box.low)), (chain, df))
+    (radius, means), powers = lax.scan(step, state, length=12)
     return radius, means, powers[-1]
 
 

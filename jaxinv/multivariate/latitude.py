@@ -13,10 +13,10 @@ from jax import Array, lax
 from jaxinv._numerics.elementary import sin_cos, swap
 from jaxinv._numerics.precision import by_precision
 from jaxinv._numerics.quadrature import gauss_legendre
+from jaxinv._numerics.sharding import varying_with
 from jaxinv.extend import NON_NEGATIVE, Distribution, Parameter, Tail, divide, exp, expm1, log, log1p, sqrt
 
 _LEAST_SPAN_OCTAVES = 32
-_FARTHEST = 80.0  # In the logit. A point beyond it is a pole, as far as a vector can tell.
 
 
 class Nodes(NamedTuple):
@@ -42,19 +42,19 @@ class Latitude(Distribution):
 
     def _growth(self, x: Array) -> tuple[Array, Array]:
         """`e^x - 1` short of overflow, and the factor by which `c` is smaller than at the mode, less 1."""
-        rise = expm1(jnp.clip(x, -_FARTHEST, _FARTHEST))
+        rise = expm1(_short_of_the_poles(x))
         return rise, self._mode()[0] * rise
 
     def point(self, x: Array) -> tuple[Array, Array]:
         """`s` and `c`."""
         s, c = self._mode()
-        odds = divide(s, c) * exp(jnp.clip(x, -_FARTHEST / 2, _FARTHEST / 2))
+        odds = divide(s, c) * exp(_short_of_the_poles(x))
         return divide(odds, 1 + odds), divide(1, 1 + odds)
 
     def _log_height(self, x: Array) -> Array:
         """The log density, which is `(d - 1) log(s c) / 2 - 2 κ s`, less that at the mode."""
         (s, c), (rise, shrink) = self._mode(), self._growth(x)
-        log_shrink = log1p(shrink) + jnp.maximum(x - _FARTHEST, 0)
+        log_shrink = log1p(shrink) + jnp.where(x > 1, x - _short_of_the_poles(x), 0)
         moved = s * c * divide(rise, 1 + shrink)
         return (self.dimension - 1) * (x / 2 - log_shrink) - 2 * self.concentration * moved
 
@@ -86,7 +86,9 @@ class Latitude(Distribution):
             return jnp.where(is_enough, share * factor, share), None
 
         factors = 2.0 ** -(_LEAST_SPAN_OCTAVES / 2.0 ** np.arange(1, 9))
-        return lax.scan(halve, 1 + 0 * room * kappa, jnp.asarray(factors, room.dtype))[0]
+        return lax.scan(
+            halve, varying_with(jnp.ones_like(room), (s, kappa)), jnp.asarray(factors, room.dtype)
+        )[0]
 
     def rule(self) -> tuple[Nodes, Array]:
         """A rule for the whole law, whose weights sum to 1, and the log of the area under the height."""
@@ -109,3 +111,9 @@ class Latitude(Distribution):
     def _tail(self, x: Array) -> Tail:
         nodes, log_factor = self._beyond(x, x > 0)
         return Tail.of_log(self._log_prob(x) + log_factor + log(nodes.weights.sum(0)), x > 0)
+
+
+def _short_of_the_poles(x: Array) -> Array:
+    """Beyond this the density is a pure power of the angle, and `s` or `c` might underflow."""
+    limit = by_precision(x, 55.0, 300.0)
+    return jnp.clip(x, -limit, limit)

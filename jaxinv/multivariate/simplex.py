@@ -17,6 +17,7 @@ from jaxinv._numerics import accurate
 from jaxinv._numerics.derivatives import frozen_where
 from jaxinv._numerics.intake import NEEDS_X64, as_real, has_x64, keep_digits
 from jaxinv._numerics.integers import default_int, saturate
+from jaxinv._numerics.sharding import varying_with
 from jaxinv._tables.weights import Weights
 from jaxinv.continuous import Gamma, LogGamma
 from jaxinv.discrete import Binomial, Poisson
@@ -176,9 +177,7 @@ class Multinomial(VectorLaw):
                 unsigned = jax.dtypes.canonicalize_dtype(np.uint64)
                 n, fits = saturate(n, unsigned), n < 2.0 ** (8 * unsigned.itemsize)
         rows = jax.tree.map(lambda x: jnp.moveaxis(x, -1, 0), (points, *self._steps()))
-        # Under `shard_map` a carry must vary from the start with all that it comes to depend on.
-        for leaf in jax.tree.leaves(rows):
-            n = jnp.where(leaf[0] == 0, n, n)
+        n = varying_with(jnp.broadcast_to(n, points.shape[:-1]), rows)
         counts = jnp.moveaxis(lax.scan(step, n, rows, unroll=self._unroll)[1], 0, -1)
         return marked_events(saturate(counts, dtype), jnp.broadcast_to(fits, n.shape), dtype)
 

@@ -12,6 +12,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
+from jaxinv._numerics.sharding import varying_with
 from jaxinv._numerics.tail import Tail
 from jaxinv.special.normal_window import Slab
 
@@ -65,8 +66,7 @@ class Chain(NamedTuple):
 
     def saddle(self, means: Array, steps: int) -> Array:
         """Newton's method for the fixed point of those means. Short of it, the weights are only less even."""
-        # A start that depends on the box varies as the box does under `shard_map`.
-        start = means + 0 * self.slab_at(means).a
+        start = varying_with(means, self)
         return lax.scan(lambda means, _: (means + self.newton_step(means), None), start, length=steps)[0]
 
     def newton_step(self, means: Array) -> Array:
@@ -87,7 +87,7 @@ class Chain(NamedTuple):
             y = slab.quantile(tail)
             return (draws.at[k].set(y + tilt), total + slab.log_mass() - tilt * (y + tilt / 2)), None
 
-        draws = jnp.broadcast_to(0 * tilts.reshape(len(tilts), -1), tails.p.shape)
+        draws = varying_with(jnp.zeros_like(tails.p), (self, tilts, radius))
         rows = (np.arange(len(draws)), self.box, self._lower, tails, tilts)
         return lax.scan(step, (draws, draws[0]), rows)[0][1]
 
@@ -104,8 +104,9 @@ def tightest_first(box: Box, correlation: Array) -> Array:
         shift += column * slab.mean_and_variance()[0][k]
         return (covariance - jnp.outer(column, column), shift, is_placed.at[k].set(True)), k
 
-    zeros = 0 * _finite(box.low) * correlation[0]
-    return lax.scan(step, (correlation + zeros, zeros, zeros > 0), length=len(zeros))[1]
+    zeros = jnp.zeros_like(box.low)
+    start = varying_with((correlation, zeros, zeros > 0), (box, correlation))
+    return lax.scan(step, start, length=len(zeros))[1]
 
 
 def _finite(x: Array) -> Array:

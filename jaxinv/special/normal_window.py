@@ -76,6 +76,13 @@ class Slab(NamedTuple):
             peak = jnp.where(narrow, middle, peak)
         return log(area) - 0.5 * peak * peak - LOG_SQRT_2PI
 
+    def flatness(self) -> Array:
+        """The least density over the mean one: 1 where the mass is proportional to the width, 0 if open."""
+        if self.b is None or self.width is None:
+            return jnp.zeros_like(self.a)
+        log_least = -0.5 * jnp.maximum(self.a**2, self.b**2) - LOG_SQRT_2PI
+        return jnp.minimum(self.width * exp(log_least - self.log_mass()), 1)
+
     def quantile(self, tail: Tail) -> Array:
         sign, a, b = self._mirrored()
         hazard = Window.of(a, b).signed_hazard(tail.flipped(sign < 0))

@@ -55,11 +55,11 @@ def test_draws_are_images_of_the_source_and_have_the_summaries(build):
 @pytest.mark.slow
 @each_law
 def test_the_gradient_of_the_draws_is_that_of_the_mean(build):
-    def sizes(key, t):
-        return build(t).sample(key, 8, dtype=float).mean(0)
+    def first(key, t):
+        return build(t).sample(key, 8, dtype=float).mean(0)[:, 0].sum()
 
     def slopes(t):
-        drawn = jax.vmap(jax.grad(ji.unbiased(lambda key, t: sizes(key, t)[:, 0].sum()), 1), (0, None))
+        drawn = jax.vmap(jax.grad(ji.unbiased(first) if build(t).is_discrete else first, 1), (0, None))
         return drawn(jax.random.split(KEY, 1024), t), jax.grad(lambda t: build(t).mean[:, 0].sum())(t)
 
     drawn, exact = compiled(slopes, np.float32(0.5))

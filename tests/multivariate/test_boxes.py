@@ -90,6 +90,16 @@ def test_a_far_box_of_a_heavy_tail_and_more_points():
     assert abs(law.logcdf(-low, points=100_000) - log_box(loadings, low, high, 3.0)) < 5e-5
 
 
+@pytest.mark.slow
+def test_a_box_traces_under_shard_map():
+    def probability(df):
+        return ji.MultivariateStudentT(df, np.zeros(3), np.eye(3)).box_probability(0.0, 1.0)
+
+    mesh = jax.make_mesh((1,), ("i",), (jax.sharding.AxisType.Auto,))
+    local = jax.shard_map(probability, mesh=mesh, in_specs=jax.P("i"), out_specs=jax.P("i"))
+    assert jax.eval_shape(local, np.float32([2, 3])).shape == (2,)
+
+
 def test_too_many_dimensions_or_too_few_points_are_refused():
     with pytest.raises(ValueError, match="up to 1000 dimensions, got 1001"):
         ji.MultivariateNormal(np.zeros(1001), np.eye(1001)).cdf(0.0)
