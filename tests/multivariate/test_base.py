@@ -14,7 +14,7 @@ from jaxinv.sources import antithetic, sobol, stratified
 from tests.interpreter import compiled
 from tests.multivariate.laws import BATCHES
 
-KEY, N = jax.random.key(0), 2**13
+KEY, N = jax.random.key(0), 2**15
 each_law = pytest.mark.parametrize("build", BATCHES.values(), ids=BATCHES)
 
 
