@@ -10,11 +10,14 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
+from jaxinv._core.pytree import replace
+from jaxinv._core.solver import as_quantile, halley_steps
 from jaxinv._numerics.elementary import sin_cos, swap
 from jaxinv._numerics.precision import by_precision
 from jaxinv._numerics.quadrature import gauss_legendre
 from jaxinv._numerics.sharding import varying_with
 from jaxinv.extend import NON_NEGATIVE, Distribution, Parameter, Tail, divide, exp, expm1, log, log1p, sqrt
+from jaxinv.special.normal import normal_quantile
 
 _LEAST_SPAN_OCTAVES = 32
 
@@ -33,6 +36,8 @@ class Latitude(Distribution):
     concentration = Parameter(NON_NEGATIVE)
     _static = ("dimension",)
     dimension: int
+    _is_costly = _is_searched = True
+    _log_total: Array | None = None  # Kept while solving, so that each step need not find it.
 
     def _mode(self) -> tuple[Array, Array]:
         """The origin, which is no parameter of the law on the sphere, and so does not move."""
@@ -106,11 +111,28 @@ class Latitude(Distribution):
         return at_mode + self.rule()[1] - np.log(2).item()
 
     def _log_prob(self, x: Array) -> Array:
-        return self._log_height(x) - self.rule()[1]
+        return self._log_height(x) - (self.rule()[1] if self._log_total is None else self._log_total)
 
     def _tail(self, x: Array) -> Tail:
         nodes, log_factor = self._beyond(x, x > 0)
         return Tail.of_log(self._log_prob(x) + log_factor + log(nodes.weights.sum(0)), x > 0)
+
+    def _quantile(self, tail: Tail) -> Array:
+        law, level = lax.stop_gradient((self, tail))
+        law = replace(law, _log_total=law.rule()[1])
+        x = halley_steps(law, level, law._start(level), by_precision(level.p, 3, 4))
+        return as_quantile(self, tail, x)
+
+    def _start(self, tail: Tail) -> Array:
+        """Where the density has fallen as far as a normal one has at that tail, by bisection."""
+        log_height, unit = -0.5 * normal_quantile(tail) ** 2, tail.sign * (self.dimension - 1) ** -0.5
+
+        def step(t: Array, stride: Array) -> tuple[Array, None]:
+            return jnp.where(self._log_height(unit * expm1(t + stride)) > log_height, t + stride, t), None
+
+        zeros = jnp.zeros(jnp.broadcast_shapes(log_height.shape, self.batch_shape), unit.dtype)
+        strides = jnp.asarray(8 / 2 ** np.arange(12), unit.dtype)
+        return unit * expm1(lax.scan(step, varying_with(zeros, (self, tail)), strides)[0])
 
 
 def _short_of_the_poles(x: Array) -> Array:

@@ -44,7 +44,7 @@ def test_draws_are_images_of_the_source_and_have_the_summaries(build):
     u = (np.asarray(sobol(KEY, (N, 2, law.uniform_size), 32).high) + 0.5) / 2**32
     np.testing.assert_allclose(law.from_uniform(u), x, rtol=1e-4, atol=1e-4)
     spread = x.std(0)
-    assert np.all(np.abs(x.mean(0) - law.mean) < 3e-3 * spread)
+    assert np.all(np.abs(x.mean(0) - law.mean) < spread / N**0.5)  # One standard error of independent draws.
     if hasattr(law, "covariance"):
         error = [np.cov(x[:, i].T) for i in range(2)] - np.asarray(law.covariance)
         assert np.all(np.abs(error) < 0.02 * spread[:, None] * spread[..., None])
