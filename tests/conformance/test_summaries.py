@@ -30,8 +30,7 @@ GAUSS, GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(14)
 
 def at(law, method, x):
     assert x.size <= SIZE
-    size = len(LEVELS) if law.is_discrete and x.size <= len(LEVELS) else SIZE  # A search is slow at `SIZE`.
-    return np.asarray(interpret(method, law, np.resize(x, size)))[: x.size].reshape(x.shape)
+    return np.asarray(interpret(method, law, np.resize(x, SIZE)))[: x.size].reshape(x.shape)
 
 
 class Oracle(NamedTuple):
@@ -52,7 +51,10 @@ def oracle(name):
     with jax.enable_x64(True):
         law = CASES[name].build(*map(np.asarray, CASES[name].parameters))
         support, (low, high) = support_of(law), map(float, interpret(lambda law: law.support, law))
-        points = np.concatenate([at(law, type(law).icdf, LEVELS), at(law, type(law).isf, LEVELS)])
+        if support.is_whole and high - low <= 8000:  # Every count is taken, and a quantile may be a search.
+            points = np.array([low, high])
+        else:
+            points = np.concatenate([at(law, type(law).icdf, LEVELS), at(law, type(law).isf, LEVELS)])
         first, last = points.min(), points.max()
         extra = np.arange(first, min(last, first + 8000) + 1) if support.is_whole else ROUND_POINTS
         points = np.unique(np.concatenate([points, extra, [low, high]]))
@@ -117,7 +119,10 @@ def test_summaries(case, dtype):
     assert_close(got[1], variance, case, dtype)
     assert_close(got[2], truth.mean(-truth.log_prob), case, dtype, unit=1)
     # A tail mean takes no closed form, so it holds every law's quadrature to the same oracle.
-    edge = at(build(case, np.float64), type(law).isf, np.array(q))
+    if law.is_discrete:
+        edge = truth.x[np.searchsorted(np.cumsum(truth.mass), 1 - q)]
+    else:
+        edge = at(build(case, np.float64), type(law).isf, np.array(q))
     assert_close(got[3], edge + truth.mean(np.maximum(truth.x - edge, 0)) / q, case, dtype, unit)
 
 
