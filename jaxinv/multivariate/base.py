@@ -85,7 +85,9 @@ class VectorLaw(Parametrised):
             source: where the points come from: see `jaxinv.sources`.
         """
         key, shape = typed_key(key), as_shape(sample_shape)
-        return compiled_draw(draw_vectors, self, key, shape, requested(dtype), source, leading=True)
+        return self._in_order(
+            compiled_draw(draw_vectors, self, key, shape, requested(dtype), source, leading=True)
+        )
 
     def from_uniform(self, u: ArrayLike) -> Any:
         """The image of points of the unit cube. Uniform points give draws of the law.
@@ -97,7 +99,8 @@ class VectorLaw(Parametrised):
             u: `uniform_size` numbers in [0, 1] on the last axis. The others broadcast against the batch.
         """
         u = self._vectors(u, "u", self.uniform_size, "uniform_size")
-        return self._image(u, False) if isinstance(u, Array) else self._image(np.minimum(u, 1 - u), u > 0.5)
+        level, upper = (u, False) if isinstance(u, Array) else (np.minimum(u, 1 - u), u > 0.5)
+        return self._in_order(self._image(level, upper))
 
     def log_prob(self, x: Any) -> Array:
         """The logarithm of the density, or of the mass for a discrete law: -inf outside the support.
@@ -114,6 +117,10 @@ class VectorLaw(Parametrised):
             rule = f"must have {size} entries on its last axis, which is {meaning}"
             raise ValueError(f"{name} {rule}, got shape {np.shape(x)}")
         return x
+
+    def _in_order(self, x: Any) -> Any:
+        """A kernel returns a dict with its keys sorted."""
+        return {name: x[name] for name in self.event_shape} if isinstance(x, dict) else x
 
     @kernel("method", "options")
     def _computed(self, method: Callable[..., Any], *vectors: Array, options: tuple = ()) -> Any:

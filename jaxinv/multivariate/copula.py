@@ -38,7 +38,7 @@ class Copula(VectorLaw):
 
     Example:
         >>> dependence = jaxinv.MultivariateNormal([0.0, 0.0], [[1.0, 0.7], [0.7, 1.0]])
-        >>> jaxinv.Copula(dependence, [jaxinv.Exponential(), jaxinv.Poisson(3.0)]).from_uniform([0.9, 0.5])
+        >>> jaxinv.Copula(dependence, [jaxinv.Exponential(), jaxinv.Poisson(3.0)]).from_uniform([0.9, 0.6])
         Array([2.30, 5.00], dtype=float32)
     """
 

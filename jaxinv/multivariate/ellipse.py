@@ -50,7 +50,8 @@ class Ellipse(NamedTuple):
         if self.df is None:
             return normals, 1.0
         log_shrink = points[-1].invert(log_mean_one_gamma(self.df / 2), dtype)
-        return normals, exp(-0.5 * log_shrink)[..., None]
+        stretch = exp(-0.5 * log_shrink)[..., None]
+        return normals, jnp.where((normals == 0) & (stretch == jnp.inf), 1, stretch)  # Not 0 · inf.
 
     def _log_peak(self) -> Array:
         log_volume = log(jnp.diagonal(jnp.linalg.cholesky(self.matrix), 0, -2, -1)).sum(-1)

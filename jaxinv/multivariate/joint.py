@@ -40,7 +40,7 @@ class Joint(VectorLaw):
     Example:
         >>> law = jaxinv.Joint({"rate": jaxinv.Exponential(0.1), "count": lambda rate: jaxinv.Poisson(rate)})
         >>> law.from_uniform([0.5, 0.5])
-        {'count': Array(7, dtype=int32), 'rate': Array(6.93, dtype=float32)}
+        {'rate': Array(6.93, dtype=float32), 'count': Array(7, dtype=int32)}
     """
 
     _entries: tuple[Law | TreeFunction, ...]

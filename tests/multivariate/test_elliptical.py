@@ -49,6 +49,7 @@ def test_students_draws_have_an_f_radius_and_a_far_point_has_a_density():
     squares = np.einsum("...i,ij,...j", z, np.linalg.inv(COV), z)
     assert stats.kstest(squares[:, 0] / 3, stats.f(3, 0.7).cdf).pvalue > 1e-3
     assert stats.kstest(squares[:, 1], stats.chi2(3).cdf).pvalue > 1e-3
+    np.testing.assert_array_equal(law.from_uniform([0.5, 0.5, 0.9, 0])[0], [1, -2, np.inf])
     far = np.array([1e30, 0, 0])
     np.testing.assert_allclose(
         law.log_prob(far)[0], stats.multivariate_t(CENTRE, COV, 0.7).logpdf(far), rtol=1e-6

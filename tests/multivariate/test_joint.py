@@ -73,6 +73,7 @@ def test_a_batch_a_nested_joint_and_a_default():
 def test_a_bad_part_spoils_the_whole_draw_and_a_point_outside_has_no_density():
     law = ji.Joint({"p": ji.Uniform(0, 2), "k": lambda p: ji.Bernoulli(p), "x": lambda k: ji.Uniform(k, 9)})
     x = compiled(law.from_uniform, np.float32([[0.25, 0.9, 0], [0.75, 0.9, 0]]))
+    jax.eval_shape(lambda key: np.testing.assert_equal(list(law.sample(key)), ["p", "k", "x"]), KEY)
     np.testing.assert_array_equal([x["p"], x["k"], x["x"]], [[0.5, np.nan], [1, -1], [1, np.nan]])
     assert compiled(law.log_prob, {"p": -1.0, "k": 0, "x": 1.0}) == -np.inf
 
