@@ -10,7 +10,7 @@ from jax import Array, lax
 from jax.nn import logsumexp
 
 from jaxinv._core.queries import log_prob_at, quantile_at
-from jaxinv._numerics.elementary import log_minus_excess
+from jaxinv._numerics.elementary import LOG_2, log_minus_excess
 from jaxinv._numerics.precision import nan_unless
 from jaxinv._numerics.sharding import varying_with
 from jaxinv.extend import Tail, divide, exp, expm1, log
@@ -31,19 +31,18 @@ def log_box_probability(ellipse: Ellipse, low: Array | None, high: Array, points
     is_orthant, low = low is None, jnp.full_like(high, -jnp.inf) if low is None else low
     is_empty = ~(low < high).all(-1)
     low, high = jnp.where(is_empty[..., None], -jnp.inf, low), jnp.where(is_empty[..., None], jnp.inf, high)
-    if ellipse.size <= 2:
-        value = (log_interval_probability if ellipse.size == 1 else log_rectangle_probability)(
-            ellipse, low, high
-        )
+    if ellipse.size == 1:
+        value = log_interval_probability(ellipse, low, high)
+    elif ellipse.size == 2:
+        value = log_rectangle_probability(ellipse, low, high)
     else:
         unit, scales = ellipse.standardised()
         below, above = (jnp.where(jnp.isinf(x), x, x - ellipse.centre) for x in (low, high))
         box = Box(-above, None, None) if is_orthant else Box(below, above, high - low)
         value = _estimate(box.times(1 / scales), unit, points or default_points(ellipse))
     has_density = jnp.isfinite(jnp.linalg.cholesky(ellipse.matrix)).all((-2, -1))
-    return jnp.where(is_empty, -jnp.inf, jnp.where(value > 0, 0, value)) * nan_unless(
-        has_density, value.dtype
-    )
+    value = jnp.where(is_empty, -jnp.inf, jnp.where(value > 0, 0, value))
+    return value * nan_unless(has_density, value.dtype)
 
 
 def default_points(ellipse: Ellipse) -> int:
@@ -52,9 +51,7 @@ def default_points(ellipse: Ellipse) -> int:
 
 def _estimate(box: Box, unit: Ellipse, points: int) -> Array:
     size, df = unit.size, None if unit.df is None else jnp.minimum(unit.df, _NORMAL_DF)
-    shape = jnp.broadcast_shapes(
-        box.low.shape[:-1], unit.matrix.shape[:-2], jnp.shape(0 if df is None else df)
-    )
+    shape = jnp.broadcast_shapes(box.low.shape[:-1], unit.matrix.shape[:-2], () if df is None else df.shape)
     count, points = math.prod(shape), 1 << (points - 1).bit_length()
     chunk = min(points, max(64, _POINTS_AT_ONCE >> (count - 1).bit_length()))
     uniforms = sobol(jax.random.key(0, impl="threefry2x32"), (points, size + (df is not None)), 32)
@@ -92,9 +89,8 @@ def _student_weigher(box: Box, correlation: Array, df: Array) -> Weigher:
     def weigh(tails: Tail) -> Array:
         offset = quantile_at(log_mean_one_gamma(sharpness), Tail(tails.p[0], tails.upper[0]))
         log_radius = log(likeliest) + offset
-        odds = (
-            math.log(2) + _log_gamma_density(df / 2, 2 * log_radius) - _log_gamma_density(sharpness, offset)
-        )
+        prior = LOG_2 + _log_gamma_density(df / 2, 2 * log_radius)
+        odds = prior - _log_gamma_density(sharpness, offset)
         radius = jnp.maximum(exp(log_radius), jnp.finfo(df.dtype).tiny ** 0.8)
         rest = Tail(tails.p[1:], tails.upper[1:])
         return odds + chain.log_weights(rest, tilt + tilt_slope * expm1(offset), radius)

@@ -19,7 +19,7 @@ from jaxinv.extend import exp
 from jaxinv.multivariate.base import VectorLaw, draw_vectors, marked_events
 from jaxinv.multivariate.parts import Law, Part, each_draw
 from jaxinv.multivariate.points import Points
-from jaxinv.sources import sobol
+from jaxinv.sources import Uniforms, sobol
 from jaxinv.sources.uniforms import Shape
 
 _POINTS = 2**15
@@ -59,9 +59,8 @@ class Joint(VectorLaw):
         for name, entry in laws.items():
             law = entry
             if _is_function(entry):
-                entry = TreeFunction.trace(
-                    entry, {n: examples[n] for n in _needs(name, entry, examples, laws)}
-                )
+                needs = _needs(name, entry, examples, laws)
+                entry = TreeFunction.trace(entry, {n: examples[n] for n in needs})
                 law = _checked(name, entry.outline)
             entries.append(entry)
             parts.append(Part.of(name, law, self.batch_shape))
@@ -97,9 +96,8 @@ class Joint(VectorLaw):
         def of_one(values: dict, *arrays: Any) -> Any:
             return method(entry(values), *arrays)
 
-        return each_draw(of_one, shape, self.batch_shape)(
-            {name: values[name] for name in entry.names}, *arrays
-        )
+        needed = {name: values[name] for name in entry.names}
+        return each_draw(of_one, shape, self.batch_shape)(needed, *arrays)
 
     def _from_points(self, points: Points, dtype: np.dtype) -> dict[str, Any]:
         values: dict[str, Any] = {}
@@ -149,14 +147,13 @@ class Joint(VectorLaw):
     def _averages(self, summary: Callable[..., Any]) -> list[Any]:
         """A summary of each part's law, averaged over the earlier parts."""
         shape, results = (_POINTS, *self.batch_shape), []
-        values = draw_vectors(self, jax.random.key(0, impl="threefry2x32"), shape, None, sobol)
+        values = draw_vectors(self, jax.random.key(0, impl="threefry2x32"), shape, None, _one_net)
         weights = jnp.ones(shape, working_dtype(result_dtype(self)))
         for index, (part, entry, law) in enumerate(zip(self._parts, self._entries, self._outlines())):
             of_law = partial(summary, part, batch_shape=self.batch_shape)
             if isinstance(entry, TreeFunction) and entry.names:
-                results.append(
-                    jax.tree.map(partial(_average, weights), self._apply(index, of_law, shape, values))
-                )
+                each = self._apply(index, of_law, shape, values)
+                results.append(jax.tree.map(partial(_average, weights), each))
             else:
                 results.append(of_law(entry({}) if isinstance(entry, TreeFunction) else entry))
             if law.is_discrete:  # A factor of 1, whose gradient is the one that such draws lack.
@@ -166,6 +163,12 @@ class Joint(VectorLaw):
 
     def __repr__(self) -> str:
         return f"Joint({ {part.name: entry for part, entry in zip(self._parts, self._entries)} })"
+
+
+def _one_net(key: Array, shape: Shape, width: int) -> Uniforms:
+    """The same Sobol points for every law of a batch."""
+    points = sobol(key, (shape[0], *(1 for _ in shape[1:-1]), shape[-1]), width)
+    return jax.tree.map(lambda words: jnp.broadcast_to(words, shape), points)
 
 
 def _average(weights: Array, x: Array) -> Array:
