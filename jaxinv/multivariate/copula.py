@@ -96,25 +96,17 @@ class Copula(VectorLaw):
             tail = tail_at(ranks.margin(), coordinates[..., i])
             x = quantile_as(law, tail, dtype)
             if needs_marks(law):
-                loc, scale = (
-                    jnp.broadcast_to(each * stretch, normals.shape)[..., i]
-                    for each in _given_the_rest(ranks, normals)
-                )
-                x = points[i].mark(
-                    x, unchecked(_Conditional, law=law, rank=ranks.margin(), loc=loc, scale=scale)
-                )
+                loc, scale = ((each * stretch)[..., i] for each in _given_the_rest(ranks, normals))
+                given = unchecked(_Conditional, law=law, rank=ranks.margin(), loc=loc, scale=scale)
+                x = points[i].mark(x, given)
             draws.append(x)
         return jnp.stack(draws, -1)
 
     def _require_densities(self, what: str) -> None:
         for i, law in enumerate(self.margins):
             if support_of(law).has_atoms:
-                advice = (
-                    "take the dependence's `box_probability` between the quantiles of each count's two CDFs"
-                )
-                raise ValueError(
-                    f"Copula: {what} needs margins with no atoms, but margin {i} is {law}; {advice}"
-                )
+                fault = f"{what} needs margins with no atoms, but margin {i} is {law}"
+                raise ValueError(f"Copula: {fault}; the mass of counts is a box of the dependence")
 
     def _log_density(self, x: Array) -> Array:
         self._require_densities("log_prob")
@@ -176,9 +168,8 @@ class _Conditional(Combinator):
     def _tail(self, x: Array, before: Side = False) -> Tail:
         tail = tail_at(self.law, x, before)
         harmless = Tail.where(tail.vanishes, Tail(jnp.full_like(tail.p, 0.25), tail.upper), tail)
-        return Tail.where(
-            tail.vanishes, tail, normal_tail(divide(quantile_at(self.rank, harmless) - self.loc, self.scale))
-        )
+        z = divide(quantile_at(self.rank, harmless) - self.loc, self.scale)
+        return Tail.where(tail.vanishes, tail, normal_tail(z))
 
     def _log_prob(self, x: Array) -> Array:
         """For a discrete margin. Of any other, `unbiased` does not ask."""

@@ -53,9 +53,8 @@ class VonMisesFisher(VectorLaw):
         return super()._valid() & (self.direction != 0).any(-1)
 
     def _pole(self) -> Array:
-        return _unit(
-            self.direction * inverse_binade(lax.stop_gradient(jnp.abs(self.direction).max(-1, keepdims=True)))
-        )
+        largest = lax.stop_gradient(jnp.abs(self.direction).max(-1, keepdims=True))
+        return _unit(self.direction * inverse_binade(largest))
 
     def _latitude(self) -> Latitude:
         return unchecked(Latitude, concentration=self.concentration, dimension=self.event_shape[0])
@@ -66,9 +65,8 @@ class VonMisesFisher(VectorLaw):
         # The first entry stands in for the pole's own axis, so that no array is cut or joined.
         is_first = jnp.arange(pole.shape[-1]) == 0
         normals = jnp.where(is_first, 0, points.invert(unchecked(Normal, loc=0.0, scale=1.0), pole.dtype))
-        bearing = _unit(
-            normals + jnp.roll(is_first, 1) * jnp.finfo(pole.dtype).eps ** 2
-        )  # The centre has one too.
+        nudge = jnp.roll(is_first, 1) * jnp.finfo(pole.dtype).eps ** 2  # Gives the cube's centre a bearing.
+        bearing = _unit(normals + nudge)
         # Householder's reflection of the first axis onto the farther of ±pole, so that it is smooth at each.
         mirror = pole + is_first * jnp.where(pole[..., :1] < 0, -1, 1)
         across = bearing - mirror * (2 * _dot(mirror, bearing) / _dot(mirror, mirror))
@@ -94,12 +92,9 @@ class VonMisesFisher(VectorLaw):
     def mean(self) -> Array:
         """The mean, of shape `batch_shape + event_shape`: the direction, shortened to the mean cosine."""
         nodes, kappa = self._latitude().rule()[0], self.concentration
-        # The second form, by parts, keeps the digits of a small cosine.
-        sharp = kappa > self.event_shape[0]
-        cosine = jnp.where(
-            sharp, 1 - 2 * (nodes.weights * nodes.s).sum(0), kappa * self._variance_across(nodes)
-        )
-        return cosine[..., None] * self._pole()
+        near_one = 1 - 2 * (nodes.weights * nodes.s).sum(0)
+        by_parts = kappa * self._variance_across(nodes)  # It keeps the digits of a small cosine.
+        return jnp.where(kappa > self.event_shape[0], near_one, by_parts)[..., None] * self._pole()
 
     @property
     @computed
