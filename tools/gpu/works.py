@@ -35,7 +35,8 @@ def _works_of(name):
     given = {n: jax.eval_shape(jnp.asarray, x) for n, x in example.items() if _is_numeric(x)}
 
     def draws(module, key, inputs):
-        return getattr(module, name)(key, **example | inputs, shape=(DRAWS,))
+        is_batched = name in _APPENDS_BATCH_SHAPE and any(x.ndim for x in inputs.values())
+        return getattr(module, name)(key, **example | inputs, shape=(1 if is_batched else DRAWS,))
 
     def gradient(module, key, moving, fixed):
         return jax.grad(lambda moving: draws(module, key, moving | fixed).sum())(moving)
@@ -55,6 +56,7 @@ def _works_of(name):
 
 
 _COUNTS_IN_FLOATS = {"binomial"}
+_APPENDS_BATCH_SHAPE = {"double_sided_maxwell"}  # As in `jax.random`.
 
 
 def _is_numeric(x):
