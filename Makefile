@@ -43,7 +43,8 @@ bug-report: $(VENV)/.dev
 # The tests of float32 accuracy, of ties and of tables run on the GPU's paths, under a model of its arithmetic.
 check-gpu: BIN = $(GPU_VENV)/bin
 check-gpu: $(GPU_VENV)/.gpu-compiler
-	$(BIN)/python -m tools.gpu
+	if $(BIN)/python -c 'import sys; sys.exit(sys.version_info < (3, 12))'; then $(BIN)/python -m tools.gpu; \
+	else echo "No Python 3.13 was found, so nothing was compiled for a GPU."; fi
 	$(PYTEST) --platform=cpu -p tools.gpu.imitation -k "not float64" $(IMITATED)
 
 check-install:
@@ -57,7 +58,7 @@ $(VENV)/.plots $(VENV)/.docs $(VENV)/.dev: $(VENV)/.%: pyproject.toml | $(BIN)/p
 	$(BIN)/python -m pip install --quiet --editable ".[$*]"
 	touch $@
 
-# The limits are those of the newest JAX, which needs a newer Python than the oldest that the project supports.
+# The limits are those of one version of JAX, which needs a newer Python than the oldest that the project supports.
 $(GPU_VENV)/.gpu-compiler: pyproject.toml
 	"$$(tools/find_python_313.sh || echo $(PYTHON))" -m venv $(GPU_VENV)
 	$(GPU_VENV)/bin/python -m pip install --quiet --editable ".[gpu-compiler]"
