@@ -17,15 +17,13 @@ from jaxinv._numerics.platforms import elementwise_primitive
 
 @dataclass(frozen=True)
 class Packed:
-    """`numbers[index]`, to be added to an array of floats or to multiply one from the left."""
+    """`numbers[index]`, as the left operand of a sum or a product with an array of floats."""
 
     numbers: tuple[float, ...]
     index: int
 
     def __add__(self, x: Array) -> Array:
         return _plus.bind(x, constant=self)
-
-    __radd__ = __add__
 
     def __mul__(self, x: Array) -> Array:
         return _times.bind(x, constant=self)

@@ -8,7 +8,7 @@ from jax.typing import ArrayLike
 from jaxinv._core.parameters import POSSIBLE
 from jaxinv._core.pytree import replace
 from jaxinv._numerics.elementary import binade
-from jaxinv._numerics.fusion import after, stored
+from jaxinv._numerics.fusion import after, finished, stored
 from jaxinv._numerics.pairs import Pair, two_product, two_sum
 from jaxinv._numerics.platforms import short_scan
 from jaxinv._numerics.precision import by_precision
@@ -70,7 +70,7 @@ class NegativeBinomial(CountLaw):
             law = replace(self, n=after(self.n, k), p=after(self.p, k))
             return law._secant(k, tail._replace(p=after(tail.p, k))), None
 
-        first = (jnp.ceil(start), jnp.zeros_like(start))
+        first = (finished(jnp.ceil(start)), jnp.zeros_like(start))
         # Unrolled steps run faster and compile slower. Many draws with shared parameters use the list anyway.
         unroll = drawn and self.batch_shape != ()
         (base, offset), _ = short_scan(step, first, length=3 if drawn else 6, unroll=unroll)

@@ -36,7 +36,7 @@ def marcum_quantile_parts(mu: Array, x: Array, tail: Tail, for_table: bool = Fal
         anchor, offset = by_blocks(solve, jax.tree.map(lambda a: jnp.broadcast_to(a, tail.p.shape), fixed))
     else:
         anchor, offset = solve(fixed)
-    return anchor, implicit_root(offset, _residual, anchor, mu, x, tail)
+    return anchor, implicit_root(offset, _residual, anchor, mu, x, tail, by_leaf=True)
 
 
 def _residual(offset: Array, anchor: Array, mu: Array, x: Array, tail: Tail) -> Array:

@@ -8,8 +8,7 @@ from jax import Array
 
 from jaxinv._numerics import accurate
 from jaxinv._numerics.elementary import LOG_2, LOG_SQRT_2PI, divide, log, sqrt
-from jaxinv._numerics.packed import packed
-from jaxinv._numerics.polynomials import divided_difference, fitted, polynomial, rational
+from jaxinv._numerics.polynomials import divided_difference, polynomial, rational
 from jaxinv._numerics.precision import array_function, by_precision, nan_unless
 from jaxinv._numerics.tail import Tail, with_ends
 from jaxinv.special import _normal_coefficients as fits
@@ -122,8 +121,8 @@ def mills_and_slope(near: Array, far: Array) -> tuple[Array, Array]:
     """Mills's ratio `M(far)`, and `(M(near) - M(far)) / (far - near)` however close the two are."""
     numerator, denominator = by_precision(near, fits.MILLS_32, fits.MILLS_64)
     v, w = (divide(fits.MILLS_SCALE, fits.MILLS_SCALE + z) for z in (near, far))
-    top, top_slope = divided_difference(w, v, [0, *packed(numerator)])
-    bottom, bottom_slope = divided_difference(w, v, packed(denominator))
+    top, top_slope = divided_difference(w, v, (0, *numerator))
+    bottom, bottom_slope = divided_difference(w, v, denominator)
     at_far = divide(top, bottom)
-    in_w = divide(top_slope - at_far * bottom_slope, fitted(v, denominator))
+    in_w = divide(top_slope - at_far * bottom_slope, polynomial(v, denominator))
     return at_far, in_w * v * w / fits.MILLS_SCALE

@@ -54,5 +54,5 @@ def write(rows):
         for reason, alike in itertools.groupby(own, lambda row: row.limit.reason)
         for i, row in enumerate(alike)
     ]
-    lead = f"Of the {len(rows)} works, these {len(own)} pass a limit above, and are held to one of their own."
+    lead = f"Of the {len(rows)} works, these {len(own)} miss a limit above. Each has a limit of its own."
     replace_section("docs/devices.md", "exceptions", f"{lead}\n\n{_table(('work', 'counts', 'why'), cells)}")
