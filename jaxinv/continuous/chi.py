@@ -8,12 +8,23 @@ from jax import Array
 from jax.typing import ArrayLike
 
 from jaxinv._core.parameters import moderate_ratio
+from jaxinv._core.tabulation import Tabulation
+from jaxinv._numerics.fusion import finished
 from jaxinv.continuous.gamma_variate import GammaPower
 from jaxinv.extend import POSITIVE, Parameter, Relation, Tail, divide, log
 from jaxinv.special.divergences import scale_divergence
 
 
-class Chi(GammaPower):
+class _GammaRoot(GammaPower):
+    _power = 2
+
+    def _tabulation(self) -> Tabulation:
+        # In one kernel with the solver of a free shape, the roots would spill a GPU's registers.
+        table = super()._tabulation()
+        return table._replace(to_quantile=lambda entry: table.to_quantile(finished(entry)))
+
+
+class Chi(_GammaRoot):
     """The law of `√X` for `X ~ Chi2(df)`: the length of a standard normal vector.
 
     The density is `x^(df - 1) exp(-x² / 2) / (2^(df / 2 - 1) Γ(df / 2))` for `x ≥ 0`, infinite at 0 if
@@ -28,13 +39,12 @@ class Chi(GammaPower):
     """
 
     df = Parameter(POSITIVE)
-    _power = 2
 
     def _shape_and_rate(self) -> tuple[Array, Array]:
         return self.df / 2, jnp.asarray(0.5, self.df.dtype)
 
 
-class Nakagami(GammaPower):
+class Nakagami(_GammaRoot):
     """The law of `√X` for a gamma variate `X` with shape `m` and mean `omega`.
 
     The density is `2 (m / omega)^m x^(2m - 1) exp(-m x² / omega) / Γ(m)` for `x ≥ 0`, infinite at 0 if
@@ -51,7 +61,6 @@ class Nakagami(GammaPower):
 
     m = Parameter(POSITIVE)
     omega = Parameter(POSITIVE, default=1.0)
-    _power = 2
 
     def _relations(self) -> Iterable[Relation]:
         yield moderate_ratio(m=self.m, omega=self.omega)

@@ -10,7 +10,6 @@ from jax.typing import ArrayLike
 
 from jaxinv._core.support import half_line
 from jaxinv._core.tabulation import Tabulation
-from jaxinv._numerics.fusion import finished
 from jaxinv._tables.grid import underflows_in_table
 from jaxinv.extend import (
     Distribution,
@@ -102,7 +101,6 @@ class GammaPower(Distribution):
         def to_quantile(entry: Array) -> Array:
             a, rate = self._shape_and_rate()
             is_log = underflows_in_table(a)
-            entry = finished(entry) if self._power == 2 else entry  # With its roots the kernel would spill.
             return self._from_variate(jnp.where(is_log, 1, entry), jnp.where(is_log, entry, 0), rate)
 
         return Tabulation(entry, to_quantile)
