@@ -9,6 +9,7 @@ from jax.scipy.linalg import solve_triangular
 from jaxinv._core.distribution import Distribution
 from jaxinv._core.pytree import unchecked
 from jaxinv._numerics.elementary import LOG_SQRT_2PI
+from jaxinv._numerics.fusion import opaque
 from jaxinv._numerics.matrix_roots import matrix_root, to_correlation
 from jaxinv.continuous import LogGamma, Normal, StudentT
 from jaxinv.extend import divide, exp, log, log1p
@@ -63,7 +64,8 @@ class Ellipse(NamedTuple):
     def log_density(self, x: Array) -> Array:
         is_finite = jnp.isfinite(x).all(-1)
         whitening = inverse_of_lower(jnp.linalg.cholesky(self.matrix))
-        z = times(whitening, jnp.where(is_finite[..., None], x - self.centre, 0))
+        # JAX 0.10.2 can miscompile a long product of matrices that it fuses with a sum.
+        z = opaque(times(whitening, jnp.where(is_finite[..., None], x - self.centre, 0)))
         if self.df is None:
             fall = 0.5 * (z * z).sum(-1)
         else:

@@ -9,6 +9,7 @@ from jax.typing import ArrayLike
 
 from jaxinv._core.parameters import concrete, require
 from jaxinv._core.pytree import unchecked
+from jaxinv._numerics.fusion import opaque
 from jaxinv._tables.weights import inverse_binade
 from jaxinv.continuous import Normal
 from jaxinv.extend import REAL, Domain, Parameter, Relation, sqrt
@@ -114,7 +115,8 @@ class VonMisesFisher(VectorLaw):
 
 
 def _dot(a: Array, b: Array) -> Array:
-    return (a * b).sum(-1, keepdims=True)
+    # JAX 0.10.2 miscompiles a long product of a matrix and a vector, if it can fuse it with what follows.
+    return opaque((a * b).sum(-1, keepdims=True))
 
 
 def _unit(x: Array) -> Array:
