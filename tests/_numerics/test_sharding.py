@@ -44,6 +44,7 @@ def test_four_devices():
     assert {name: found for name, found in cases.items() if found != sound} == {}
 
 
+@pytest.mark.slow
 def test_two_processes():
     with socket.create_server(("127.0.0.1", 0)) as placeholder:
         address = f"127.0.0.1:{placeholder.getsockname()[1]}"

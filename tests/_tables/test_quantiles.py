@@ -20,6 +20,7 @@ def test_a_batch_gets_a_table_for_each_law():
     assert assert_same(ji.StudentT, 2**15, np.array([1.5, 40], np.float32))
 
 
+@pytest.mark.slow
 def test_reverse_mode_reaches_every_parameter():
     def mean(a, rate):
         return ji.Gamma(a, rate).sample(KEY, 2**15, source=ji.sources.stratified).mean()

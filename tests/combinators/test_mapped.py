@@ -38,6 +38,7 @@ def test_a_map_with_a_limit_at_infinity(x64):
     np.testing.assert_allclose(law.log_prob(U), -U / (1 - U) - 2 * np.log1p(-U), atol=1e-12)
 
 
+@pytest.mark.slow
 def test_gradients_reach_a_closure_through_a_solver(x64):
     def quantiles(power):
         law = ji.Transformed(ji.Exponential(), lambda x: x**power, lambda y: y ** (1 / power))

@@ -43,6 +43,7 @@ def test_components_of_very_different_scales(x64):
 
 
 @jax.disable_jit()
+@pytest.mark.slow
 def test_a_component_of_weight_zero_changes_nothing(x64):
     alone, law = ji.Exponential(2.0), ji.Mixture([0, 3], [ji.Cauchy(-5.0), ji.Exponential(2.0)])
     assert law.support == (0, np.inf)

@@ -9,7 +9,6 @@ from scipy import stats
 
 import jaxinv as ji
 from tests.interpreter import interpret
-from tests.marks import slow
 
 KEY = jax.random.key(0)
 # loc, scale, low, high, u, the quantile at 60 digits, and the unit of its error.
@@ -53,6 +52,7 @@ def test_draws_beyond_five_and_a_half_have_the_right_mean(size):
     assert abs(draws.mean() - exact.mean()) < 4 * exact.std() / size**0.5
 
 
+@pytest.mark.slow
 def test_a_narrow_window_of_a_wide_law_is_resolved():
     u = np.linspace(0.01, 0.99, 8, dtype=np.float32)
     law = ji.Truncated(ji.Normal(0.0, 1e8), 0.0, 1.0)
@@ -79,6 +79,7 @@ def test_gradients_in_far_and_infinite_bounds(x64):
     np.testing.assert_allclose(by_high, 0.25 * np.exp((x**2 - high**2) / 2), rtol=1e-10)
 
 
+@pytest.mark.slow
 def test_both_ends_of_a_count_law_are_kept():
     k = np.arange(64.0)
     positive = ji.Truncated(ji.Poisson(2.0), 1)
@@ -126,8 +127,9 @@ def test_a_traced_interval_with_no_mass_spoils_its_own_element():
     np.testing.assert_allclose(median(np.array([-1.0, np.inf])), [np.nan, np.log(2)], rtol=1e-6)
 
 
-@pytest.mark.parametrize("method", ["log_prob", slow("logcdf"), slow("icdf")])
-@pytest.mark.parametrize("inner", ["Normal", slow("Exponential"), slow("Poisson")])
+@pytest.mark.parametrize("method", ["log_prob", "logcdf", "icdf"])
+@pytest.mark.parametrize("inner", ["Normal", "Exponential", "Poisson"])
+@pytest.mark.slow
 def test_every_kind_of_window_has_the_gradient_of_its_differences(inner, method, x64):
     def law(theta):
         return ji.Truncated(INNER[inner](theta), LOW, HIGH)
@@ -143,6 +145,7 @@ def test_every_kind_of_window_has_the_gradient_of_its_differences(inner, method,
     np.testing.assert_allclose(slopes, (above - below) / 2e-4, rtol=1e-4, atol=1e-5)
 
 
+@pytest.mark.slow
 def test_the_zero_truncated_poisson_score_under_debug_nans():
     with jax.debug_nans(True), jax.numpy_dtype_promotion("strict"):
         slope = jax.grad(lambda rate: ji.Truncated(ji.Poisson(rate), 1.0).log_prob(3.0))(2.0)

@@ -42,7 +42,7 @@ def test_a_key_is_consumed_exactly_once(name):
             jax.make_jaxpr(lambda key: (draw(key), jax.random.bits(key)))(jax.random.key(0))
 
 
-@each_sampler
+@each_sampler_slowly
 def test_it_lowers_for_accelerators_and_asks_them_for_their_best_accuracy(name):
     program = jax.export.export(jax.jit(call(name)), platforms=["rocm", "tpu"])(
         jax.random.key(0)
@@ -53,7 +53,7 @@ def test_it_lowers_for_accelerators_and_asks_them_for_their_best_accuracy(name):
     assert takes_a_users_function or re.findall(coarse, program) == []
 
 
-@each_sampler
+@each_sampler_slowly
 def test_legacy_keys_follow_the_settings(name):
     draw, words = call(name), np.zeros(4, np.uint32)
     wanted = shape_of(draw, words[:2])
@@ -63,7 +63,7 @@ def test_legacy_keys_follow_the_settings(name):
         assert shape_of(lambda words: draw(words), words) == wanted
 
 
-@each_sampler
+@each_sampler_slowly
 def test_mode_and_source_reach_the_uniforms(name):
     widths = []
 

@@ -103,10 +103,16 @@ def is_quick(case):
     return is_smooth_family(case) and not case.slow
 
 
-# `make test` takes the quick laws in float32, and `make test-slow` the others, in the stricter float64.
+IN_MAKE_TEST = ("Normal", "Exponential", "Pareto", "Gamma")
+
+
+# The quick laws run in float32, and the others in the stricter float64.
 @pytest.mark.parametrize(
     ("case", "dtype"),
-    [slow_if(not is_quick(c), c, "float32" if is_quick(c) else "float64", id=c.name) for c in CASES.values()],
+    [
+        slow_if(c.name not in IN_MAKE_TEST, c, "float32" if is_quick(c) else "float64", id=c.name)
+        for c in CASES.values()
+    ],
     indirect=["dtype"],
 )
 def test_summaries(case, dtype):

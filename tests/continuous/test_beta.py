@@ -3,6 +3,7 @@
 import jax
 import mpmath as mp
 import numpy as np
+import pytest
 from scipy import stats
 
 import jaxinv as ji
@@ -47,6 +48,7 @@ def test_shapes_past_the_limits_give_nan():
     assert np.isnan(ji.BetaPrime(a, b).ilogsf(np.full(5, -2, np.float32))).all()
 
 
+@pytest.mark.slow
 def test_tiny_shapes_draw_the_two_ends_with_finite_gradients():
     def total(a, b):
         x = ji.Beta(a, b).sample(jax.random.key(0), (20_000,))

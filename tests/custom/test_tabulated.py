@@ -16,6 +16,7 @@ def tabulated_gamma(a):
 tabulated_gamma.direct = ji.Gamma
 
 
+@pytest.mark.slow
 def test_tabulate_under_jit_serves_a_few_draws():
     assert assert_same(tabulated_gamma, FEW, np.array(2.5, np.float32))
 

@@ -38,6 +38,7 @@ def test_a_double_sided_maxwell_draw_is_a_quantile_too(size):
     np.testing.assert_allclose(stats.maxwell.sf(abs(z)) / 2, np.minimum(u, 1 - u), rtol=1e-5)
 
 
+@pytest.mark.slow
 def test_the_approximate_method_gives_the_exact_draws():
     with jax.disable_jit():
         assert np.array_equal(*(random.gamma(KEY, 0.5, (N,), method=m) for m in ("exact", "approximate")))

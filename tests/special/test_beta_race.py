@@ -1,5 +1,6 @@
 import mpmath as mp
 import numpy as np
+import pytest
 
 from jaxinv.special.beta_race import beta_race
 from tests.interpreter import interpret_elementwise
@@ -14,6 +15,7 @@ def chance(a, b, c, d):
 
 
 @slow_in_float64
+@pytest.mark.slow
 def test_narrow_skewed_and_far_apart_variates(dtype):
     rows = [
         (1, 1, 1, 1),
