@@ -85,11 +85,11 @@ def compile_table(runs):
 
 
 def losses(runs):
-    """Every timing in which a peer is the faster on some version, the worst first."""
+    """Every timing in which another library is the faster on some version, the worst first."""
     lost = []
     for (work, peer), values in across_versions(runs, "times_faster").items():
         worst = min((value for value in values if value is not None), default=1)
-        if worst < 1 and not work.startswith(COMPILING):
+        if worst < 1 and not work.startswith(COMPILING) and not peer.startswith("our "):
             figures = (f"{results.figure(x)} on JAX {version}" for version, x in zip(runs, values) if x)
             lost.append((worst, f"- {work}, against {peer}: {', '.join(figures)}."))
     return "\n".join(text for _, text in sorted(lost)) or "No peer was faster in these runs."

@@ -48,7 +48,7 @@ def three_normals(locs, n):
 
 WORKS = [
     Work("a prebuilt `from_pdf` law, float64", prebuilt, "float64"),
-    Work("setting that law up, float64", set_up, "float64", size=1),
+    Work("setting up a `from_pdf` law, float64", set_up, "float64", size=1),
     Work("normal truncated to [-1.5, 2]", truncated_normal),
     *(
         Work(f"quantiles of three {kind} normals, float64", functools.partial(three_normals, locs), "float64")

@@ -48,7 +48,7 @@ def particle_filter(n):
 
 def epidemics(n):
     def cases(random, key, contacts):
-        return epidemic.simulate(random, key, contacts, max(1, n // epidemic.DAYS))
+        return epidemic.simulate(random, key, contacts, epidemic.RECOVERY, max(1, n // epidemic.DAYS))
 
     return against_jax(cases, KEY, epidemic.CONTACTS, target=1)
 
