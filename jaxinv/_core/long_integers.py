@@ -22,7 +22,7 @@ from jaxinv._numerics.branching import when_all
 from jaxinv._numerics.elementary import binade, log
 from jaxinv._numerics.intake import NEEDS_X64
 from jaxinv._numerics.integers import saturate
-from jaxinv._numerics.levels import forgiving_tail, reaches
+from jaxinv._numerics.levels import TIE_SLACK, forgiving_tail, reaches
 from jaxinv._numerics.long_point import LongPoint, can_be_long, longest_whole
 from jaxinv._numerics.precision import kernel, result_dtype, working_dtype
 from jaxinv._numerics.tail import Tail
@@ -30,7 +30,6 @@ from jaxinv._numerics.tail import Tail
 if TYPE_CHECKING:
     from jaxinv._core.distribution import Distribution
 
-_TIE_SLACK = 4  # By how many roundings two compilations of a tail may differ.
 _verdicts: weakref.WeakKeyDictionary[Distribution, bool] = weakref.WeakKeyDictionary()
 
 
@@ -79,7 +78,7 @@ def exact_draw(law: Distribution, tail: Tail, in_floats: Array, dtype: np.dtype)
 def exact_inverse(law: Distribution, level: Array, upper: bool, log: bool) -> Array:
     """The quantile at a level in range, as an integer."""
     law, level = lax.stop_gradient((law, level))
-    strict, lenient = Tail.of_level(level, upper, log), forgiving_tail(level, upper, log, _TIE_SLACK)
+    strict, lenient = Tail.of_level(level, upper, log), forgiving_tail(level, upper, log, TIE_SLACK)
     k = _first(law, lambda found: _passes(found, strict), level, law.dtype)
     # The level's rounding may claim the step before, and no more.
     step = exact_tail(law, LongPoint.of(k).whole_before())

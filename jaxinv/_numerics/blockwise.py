@@ -1,17 +1,16 @@
 """A long solver of one law, run over many levels a block at a time."""
 
 from collections.abc import Callable
-from typing import TypeVar
 
 import jax
 import jax.numpy as jnp
 from jax import lax
 
 from jaxinv._numerics.platforms import by_platform
+from jaxinv._numerics.precision import T
 from jaxinv._numerics.tail import Tail
 
 BLOCK = 2048
-T = TypeVar("T")
 
 
 def by_blocks(solve: Callable[[Tail], T], level: Tail) -> T:

@@ -11,6 +11,7 @@ from jaxinv._numerics.tail import Side, Tail
 
 # Below this a tail may have lost terms to underflow, and its logarithm is the better record.
 DEEP = 1e-25
+TIE_SLACK = 4  # By how many roundings two compilations of a tail may differ.
 
 
 def reaches(tail: Tail, level: Tail) -> Array:

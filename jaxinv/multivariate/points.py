@@ -16,13 +16,11 @@ from jaxinv._core.queries import or_end, support_of
 from jaxinv._core.sampling import draw_precision, from_uniforms, needs_marks, replayable
 from jaxinv._core.tabulation import drawn_quantile
 from jaxinv._numerics.integers import saturate
-from jaxinv._numerics.levels import forgiving_tail
+from jaxinv._numerics.levels import TIE_SLACK, forgiving_tail
 from jaxinv._numerics.precision import kernel
 from jaxinv._numerics.tail import Tail
 from jaxinv.sources import Uniforms
 from jaxinv.sources.uniforms import Shape
-
-_TIE_SLACK = 4
 
 
 class Points:
@@ -103,7 +101,7 @@ class Given(Points):
     def _invert(self, law: Distribution, dtype: np.dtype) -> Array:
         precision, upper = draw_precision(law, dtype), self.upper
         level = self.level.astype(precision)
-        tail = forgiving_tail(level, upper, False, _TIE_SLACK) if law.is_discrete else Tail.of(level, upper)
+        tail = forgiving_tail(level, upper, False, TIE_SLACK) if law.is_discrete else Tail.of(level, upper)
         return quantile_as(cast(law, precision), tail, dtype)
 
 
