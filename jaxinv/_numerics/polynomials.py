@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from typing import Any
 
 import jax
-from jax import Array
+import numpy as np
+from jax import Array, lax
+from jax.interpreters import ad
 
 from jaxinv._numerics.fusion import opaque
-from jaxinv._numerics.packed import packed
+from jaxinv._numerics.platforms import elementwise_primitive
 
 Coefficients = Sequence[Any]
 
@@ -27,12 +29,27 @@ def polynomial(x: Array, coefficients: Coefficients) -> Array:
 
 
 def fitted(x: Array, coefficients: Sequence[float]) -> Array:
-    """`polynomial` for the rows of a fit, whose many numbers would cut an accelerator's kernel.
+    """`polynomial` for the rows of a fit: one operation to trace, whose slope is another such row.
 
-    There it is not folded at a constant `x`, which elementary functions often have.
+    An accelerator does not fold it at a constant `x`, which elementary functions often have.
     """
-    packs = len(coefficients) > 2 and isinstance(x, jax.core.Tracer)
-    return polynomial(x, packed(coefficients) if packs else coefficients)
+    if len(coefficients) <= 2 or not isinstance(x, jax.core.Tracer):
+        return polynomial(x, coefficients)
+    return _fitted.bind(x, coefficients=tuple(coefficients))
+
+
+def _from_one_array(x: Array, coefficients: Sequence[float]) -> Array:
+    """A GPU's compiler cuts a kernel at 96 operands, and counts each distinct number as one."""
+    numbers = lax.optimization_barrier(np.array(coefficients, x.dtype))
+    return polynomial(x, [lax.index_in_dim(numbers, k, keepdims=False) for k in range(len(coefficients))])
+
+
+def _fitted_jvp(tangent: Array, x: Array, coefficients: Sequence[float]) -> Array:
+    return tangent * fitted(x, [k * c for k, c in enumerate(coefficients)][1:])
+
+
+_fitted = elementwise_primitive("fitted", cpu=polynomial, accelerator=_from_one_array)
+ad.defjvp(_fitted, _fitted_jvp)
 
 
 def rational(x: Array, coefficients: tuple[Coefficients, Coefficients]) -> Array:

@@ -1,4 +1,4 @@
-"""Packed coefficients act as plain numbers, and only an accelerator reads them from an array."""
+"""A fit acts as a plain polynomial, and only an accelerator reads its coefficients from an array."""
 
 import jax
 import numpy as np
