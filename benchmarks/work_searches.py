@@ -31,9 +31,10 @@ WORKS = [
         cpu_only=True,
     )
     for name, entries, n in [
-        ("bisection", 100, 4096),
-        ("bisection", 1000, 4096),
+        ("bisection", 100, 8192),
+        ("bisection", 1000, 8192),
         ("bisection", 100_000, 100_000),
+        ("guide", 1000, 2**16),
         ("guide", 1000, 2**20),
     ]
 ]

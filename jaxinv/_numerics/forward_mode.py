@@ -4,6 +4,7 @@ The partials come from a closed form, or from `jacobian`. Keyword arguments are 
 """
 
 import functools
+import itertools
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -78,15 +79,28 @@ def in_step(function: Kernel) -> Kernel:
 
     @functools.wraps(function)
     def call(*args: Array, **options: Any) -> Array:
-        bound = functools.partial(function, **options)
-        wrapped = jax.custom_jvp(bound)
-
-        @functools.partial(wrapped.defjvp, symbolic_zeros=True)
-        @standard_promotion()
-        def _(primals: Any, tangents: Any) -> tuple[Array, Array]:
-            value, tangent = push_forward(bound, primals, moving_leaves(tangents))
-            return after(value, tangent), tangent
-
-        return wrapped(*args)
+        return _in_step(lambda *args: [function(*args, **options)], *args)[0]
 
     return call
+
+
+@functools.partial(jax.custom_jvp, nondiff_argnums=(0,))
+def _in_step(function: Callable[..., list[Array]], *args: Array) -> list[Array]:
+    return function(*args)
+
+
+@functools.partial(_in_step.defjvp, symbolic_zeros=True)
+@standard_promotion()
+def _in_step_jvp(
+    function: Callable[..., Any], primals: Any, tangents: Any
+) -> tuple[list[Array], list[Array]]:
+    moving = moving_leaves(tangents)
+
+    def with_slopes(*args: Array) -> list[Array]:
+        values, slopes = push_forward(function, args[: len(primals)], dict(zip(moving, args[len(primals) :])))
+        return [*values, *slopes]
+
+    # Each result waits for the next, so that the highest derivative is met first.
+    results = _in_step(with_slopes, *primals, *moving.values())
+    ordered = list(itertools.accumulate(results[::-1], lambda later, x: after(x, later)))[::-1]
+    return ordered[: len(results) // 2], ordered[len(results) // 2 :]

@@ -20,8 +20,9 @@ from jaxinv._numerics.platforms import by_platform
 from jaxinv._numerics.precision import is_known
 
 _SHORT_TABLE = 32
-_MANY_QUERIES = 512
-_QUERIES_TO_REPAY_A_GUIDE = 64  # For each entry.
+_MANY_QUERIES = 8192
+_QUERIES_TO_REPAY_A_GUIDE = 64  # For each entry, and as if there were at least `_SMALLEST_GUIDE`.
+_SMALLEST_GUIDE = 1024
 
 
 def count_up_to(table: Array, x: Array) -> Array:
@@ -48,7 +49,8 @@ def first_above(table: Array, x: Array) -> Array:
     def bisect(x: Array) -> Array:
         return first_true(lambda k: pick(table, k) > x, size, shape)
 
-    if table.dtype != np.uint32 or math.prod(shape) < _QUERIES_TO_REPAY_A_GUIDE * table.size or size > 2**24:
+    repays = math.prod(shape) >= _QUERIES_TO_REPAY_A_GUIDE * max(table.size, _SMALLEST_GUIDE)
+    if table.dtype != np.uint32 or not repays or size > 2**24:
         return bisect(x)
     search, is_right = guided_search(table, 0, 2**32 - 1, span=8)
     return by_platform(x, cpu=partial(when_all, is_right, search, bisect), accelerator=bisect)

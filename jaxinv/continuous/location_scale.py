@@ -26,7 +26,7 @@ class Standard(NamedTuple):
 @jax.custom_jvp
 @standard_promotion()
 def _standardised(x: Array, loc: Array, scale: Array) -> Array:
-    return (x - loc) / scale
+    return divide(x - loc, scale)
 
 
 @partial(_standardised.defjvp, symbolic_zeros=True)

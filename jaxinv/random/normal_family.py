@@ -35,7 +35,11 @@ __all__ = [
     "wald",
 ]
 
-_NORMAL = continuous.Normal()  # Built once, to keep its checks out of every eager call.
+
+@of_uniforms()
+def _normal(uniforms: Uniforms, dtype: np.dtype) -> Array:
+    """With no parameters to send to the device, which would take an eager call as long again."""
+    return unchecked_draws(continuous.Normal, uniforms, dtype, loc=0.0, scale=1.0)
 
 
 @published
@@ -61,7 +65,7 @@ def normal(
     """
     mode = mode or getattr(jax.config, "jax_random_normal_mode", None)
     if not is_complex(dtype):
-        return sample(_NORMAL, key, shape, dtype, mode=mode, **options)
+        return sample(_normal(), key, shape, dtype, mode=mode, **options)
     part, precision = continuous.Normal(0.0, math.sqrt(0.5)), jnp.finfo(requested(dtype)).dtype
     real, imaginary = (
         sample(part, k, shape, precision, mode=mode, **options) for k in jax.random.split(typed_key(key))
@@ -130,7 +134,7 @@ def truncated_normal(
     upper=UPPER_BOUND,
 )
 def _truncated_normal(uniforms: Uniforms, dtype: np.dtype, lower: Array, upper: Array) -> Array:
-    law = cast(_NORMAL, lower.dtype)
+    law = cast(continuous.Normal(), lower.dtype)
     x = truncated_normal_quantile(law, lower, upper, uniforms.tail(lower.dtype))
     x = kept_within(x, next_above(lower, upper, dtype), -next_above(-upper, -lower, dtype))
     valid = (lower == upper) | normal_has_mass(law, lower, upper)

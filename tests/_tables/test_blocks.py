@@ -60,10 +60,10 @@ def test_bad_weights_are_seen_and_one_infinite_logit_is_certain(size, draws, are
 
     def with_entries(*entries, rest=1):
         values = np.full(size, rest, np.float32)
-        values[[size // 2, -1][: len(entries)]] = entries
+        values[[size // 2, -1, size // 2 + 1][: len(entries)]] = entries
         return draw(values, are_logits, uniforms)
 
-    bad = [(np.nan,), (1, np.nan), (np.inf, np.inf), (np.inf, np.nan)]
+    bad = [(np.nan,), (1, np.nan), (np.inf, np.inf), (np.inf, 1, np.inf), (np.inf, np.nan)]
     bad += [] if are_logits else [(np.inf,), (-1,), (1, -1e-30)]
     assert [entries for entries in bad if with_entries(*entries)[1]] == []
     assert not with_entries(rest=-np.inf if are_logits else 0)[1]

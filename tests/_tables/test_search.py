@@ -6,15 +6,19 @@ from jaxinv._numerics.precision import kernel
 from jaxinv._tables.search import first_above, guided_search
 
 
-@pytest.mark.parametrize("crowded", [False, True])
-def test_a_guided_search_agrees_with_numpy(crowded):
+@pytest.mark.parametrize(
+    ("count", "crowded"),
+    [(100, True), (2**12, True), (2**15, False), (2**15, True)],
+    ids=["searchsorted", "bisection", "guide", "crowded guide"],
+)
+def test_each_search_agrees_with_numpy(count, crowded):
     rng = np.random.default_rng(0)
     tables = np.sort(rng.integers(2**32, size=(2, 100), dtype=np.uint32))
     if crowded:
         tables[1, 40:60] = tables[1, 40]
     ends = np.array([[0, 0], [2**32 - 1, 2**32 - 1]], np.uint32)
     words = np.concatenate(
-        [tables.T, tables.T - 1, ends, rng.integers(2**32, size=(8000, 2), dtype=np.uint32)]
+        [tables.T, tables.T - 1, ends, rng.integers(2**32, size=(count, 2), dtype=np.uint32)]
     )
     wanted = [np.searchsorted(table, column, side="right") for table, column in zip(tables, words.T)]
     np.testing.assert_array_equal(kernel()(first_above)(tables, words).T, np.minimum(wanted, 99))
