@@ -13,14 +13,16 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
+from jaxinv._numerics import accurate
+from jaxinv._numerics.branching import when_all
 from jaxinv._numerics.fusion import stored
 from jaxinv._numerics.platforms import by_platform
-from jaxinv._numerics.precision import is_known
+from jaxinv._numerics.precision import is_known, working_dtype
 from jaxinv._numerics.wide import Wide
 from jaxinv._tables.few_kernels import draw_in_few_kernels
 from jaxinv._tables.search import pick
 from jaxinv._tables.thresholds import draw_class, first_beyond, last_of, share_of, tally, unit_for
-from jaxinv._tables.weights import Weights, keeps_rules, uncapped_weights, weigh
+from jaxinv._tables.weights import Weights, keeps_rules, weigh
 from jaxinv.sources import Uniforms
 
 _SHORT = 64  # Up to so many entries are summed column by column, which makes one elementwise kernel.
@@ -74,27 +76,31 @@ def _in_blocks(values: Array, are_logits: bool, uniforms: Uniforms) -> tuple[Arr
     size, largest = values.shape[-1], values.max(-1, keepdims=True)
     length = _block_size(size)
     totals, unit, valid = (_rounded_totals if are_logits else _exact_totals)(values, largest, uniforms.width)
-    block, excess, _ = _locate(_running_sums(totals), partial(share_of, uniforms=uniforms))
+    block, excess = _locate(_running_sums(totals), partial(share_of, uniforms=uniforms))
 
     # Weighing the block anew spares storing every weight. A ragged last block overlaps the one before.
     start = jnp.minimum(block * length, size - length)
     members = weigh(_runs(values, start, length), largest, are_logits) * unit
     is_own = jnp.arange(length, dtype=np.uint32) >= (block * length - start)[..., None]
     sums = _running_sums(Wide.of_float(stored(jnp.where(is_own, members, 0))))
-    member, _, total = _locate(sums, partial(_stretched, excess, pick(totals, block), unit.dtype))
-    if are_logits:  # Only here do two infinities in one block show.
-        valid &= (largest[..., 0] < np.inf) | (total.to_float(unit.dtype) < 1.5 * unit[..., 0])
-    return start + member, valid
+    return start + _locate(sums, partial(_stretched, excess, pick(totals, block), unit.dtype))[0], valid
 
 
 def _rounded_totals(logits: Array, largest: Array, width: int) -> tuple[Wide, Array, Array]:
     """Each block's total, the unit, and which rows are valid. A float sum rounds no more than `exp` has."""
     *rows, size = logits.shape
-    # Infinite weights are capped after the sum. A selection before it would store every logit again.
-    weights, length = uncapped_weights(logits, largest), _block_size(size)
+    length, precision = _block_size(size), working_dtype(logits.dtype)
     window, padding = (*(1 for _ in rows), length), (*((0, 0) for _ in rows), (0, -size % length))
-    totals = lax.reduce_window(weights, weights.dtype.type(0), lax.add, window, window, padding)
-    totals = jnp.where(totals == np.inf, 1, totals)
+
+    def summed(weights: Array) -> Array:
+        return lax.reduce_window(weights, precision.type(0), lax.add, window, window, padding)
+
+    # To allow for an infinite logit, `weigh` makes a selection, at which XLA stores every logit again.
+    totals = when_all(
+        largest < np.inf,
+        lambda: summed(accurate.exp(logits.astype(precision) - largest.astype(precision))),
+        lambda: summed(weigh(logits, largest, are_logits=True)),
+    )
     total = totals.sum(-1)
     unit = unit_for(total)[..., None]
     # Below its length in units, every member of a block might be cut to 0.
@@ -145,19 +151,18 @@ def _running_sums(terms: Wide) -> list[Wide] | Wide:
     return list(itertools.accumulate(map(Wide, *(jnp.unstack(word, axis=-1) for word in terms)), Wide.plus))
 
 
-def _locate(sums: list[Wide] | Wide, target_in: Callable[[Wide], Wide]) -> tuple[Array, Wide, Wide]:
-    """The first running sum above a target made from the total, its excess over the one before, the total."""
-    total = last_of(sums) if isinstance(sums, Wide) else sums[-1]
-    target = excess = target_in(total)
+def _locate(sums: list[Wide] | Wide, target_in: Callable[[Wide], Wide]) -> tuple[Array, Wide]:
+    """The first running sum above a target, made from the total, and its excess over the sum before."""
     if isinstance(sums, Wide):
+        target = target_in(last_of(sums))
         index = first_beyond(sums, target)
-        before = pick(sums, jnp.maximum(index, 1) - 1)
-        return index, Wide.where(index > 0, target.minus(before), target), total
+        return index, Wide.where(index > 0, target.minus(pick(sums, jnp.maximum(index, 1) - 1)), target)
+    target = excess = target_in(sums[-1])
     index = jnp.zeros_like(target.high)
     for each in sums[:-1]:
         passed = ~each.exceeds(target)
         index, excess = index + passed, Wide.where(passed, target.minus(each), excess)
-    return index, excess, total
+    return index, excess
 
 
 def _runs(values: Array, start: Array, length: int) -> Array:

@@ -37,12 +37,6 @@ def weigh(values: Array, largest: Array, are_logits: bool) -> Array:
     return jnp.abs(values * inverse_binade(largest))
 
 
-def uncapped_weights(logits: Array, largest: Array) -> Array:
-    """`weigh` for logits, except that one of +inf weighs inf."""
-    logits, largest = (x.astype(working_dtype(logits.dtype)) for x in (logits, largest))
-    return accurate.exp(logits - jnp.minimum(largest, jnp.finfo(logits.dtype).max))
-
-
 def keeps_rules(largest: Array, total: Array, are_logits: bool) -> Array:
     """Which rows with no negative probability are a law, from their largest value and the sum of `weigh`.
 
