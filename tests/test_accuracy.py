@@ -10,8 +10,9 @@ from tools.accuracy.scoring import BUDGET, describe_worst, score
 SLOW = {"Chi", "Chi2", "Maxwell", "Nakagami", "InverseGamma", "LogGamma", "GeneralizedNormal"}
 SLOW |= {"BetaPrime", "F", "VonMises", "Binomial", "NegativeBinomial"}
 SLOW |= {"Truncated Normal", "Truncated Gamma", "Mixture of normals", "Mixture of gammas"}
-SLOW |= {"HalfStudentT", "Rice", "Skellam", "Hypergeometric", "BetaBinomial", "SkewNormal", "Zipf"}
-SLOW_IN = {"float32": SLOW, "float64": SLOW | {"Poisson", "NoncentralChi2"}}
+SLOW |= {"NoncentralChi2", "Rice", "Skellam"}
+SLOW |= {"HalfStudentT", "Hypergeometric", "BetaBinomial", "SkewNormal", "Zipf"}
+SLOW_IN = {"float32": SLOW, "float64": SLOW | {"Poisson"}}
 
 
 @pytest.mark.parametrize(

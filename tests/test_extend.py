@@ -9,7 +9,7 @@ import pytest
 import jaxinv as ji
 from jaxinv.extend import POSITIVE, REAL, Distribution, Parameter, Tail, exp, log, log1p, softplus
 from tests.draws import KEY, uniforms
-from tests.marks import slow_in_float64
+from tests.marks import slow, slow_in_float64
 
 
 class Lomax(Distribution):
@@ -51,7 +51,7 @@ def skew_logistic(log_cdf, log_sf, power):
 
 @slow_in_float64
 @pytest.mark.parametrize(
-    ("family", "oracle", "deepest"), [(Lomax, lomax, -20), (SkewLogistic, skew_logistic, -1e4)]
+    ("family", "oracle", "deepest"), [slow(Lomax, lomax, -20), (SkewLogistic, skew_logistic, -1e4)]
 )
 @mpmath.workdps(50)
 def test_the_four_inverses_are_within_budget(family, oracle, deepest, dtype):

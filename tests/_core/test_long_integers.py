@@ -4,7 +4,7 @@ import pytest
 from scipy import stats
 
 import jaxinv as ji
-from tests.marks import slow
+from tests.marks import slow_if
 
 KEY = jax.random.key(0)
 DAY = 20240101
@@ -30,7 +30,7 @@ LAWS = {
 }
 
 
-@pytest.mark.parametrize("name", [*list(LAWS)[:2], *map(slow, list(LAWS)[2:])])
+@pytest.mark.parametrize("name", [slow_if(name != "Discrete", name) for name in LAWS])
 def test_every_method_keeps_long_integers(name):
     law, points, weights = LAWS[name]()
     points, masses = np.array(points), np.array(weights) / sum(weights)

@@ -5,14 +5,14 @@ from scipy import stats
 
 import jaxinv as ji
 from tests.draws import KEY, PEERS, assert_are_quantiles, uniforms
-from tests.marks import slow
+from tests.marks import slow, slow_in_float64
 
 
 @pytest.mark.parametrize(
     ("family", "cases"),
     [
         (ji.Poisson, [[(0, 100)], [(1e-3, 5000)], [(2, 1e5)]]),
-        (ji.Binomial, [[(50, 2e4), (0.3, 0.99)], [(0, 7), (0.3, 1)], [(1e6, 5), (0.5, 0.5)]]),
+        slow(ji.Binomial, [[(50, 2e4), (0.3, 0.99)], [(0, 7), (0.3, 1)], [(1e6, 5), (0.5, 0.5)]]),
         slow(ji.NegativeBinomial, [[(0.1, 30), (0.5, 0.2)], [(2, 2), (1e-3, 1)]]),
     ],
 )
@@ -25,6 +25,7 @@ def test_shared_parameters_give_the_same_draws(family, cases):
         )
 
 
+@slow_in_float64
 def test_the_listed_cdf_reaches_the_ends_of_the_uniforms(dtype):
     def ends(key, shape, width):
         word = jnp.where(jnp.arange(shape[0]) == 0, np.uint32(0), np.uint32(2**32 - 1))

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import jaxinv as ji
+from tests.marks import slow_in_float64
 
 U = np.linspace(0.003, 0.997, 64)
 
@@ -17,6 +18,7 @@ def test_a_mirror_keeps_the_far_tail_and_may_differ_by_element(x64):
 
 @pytest.mark.parametrize("scale", [0.1, -0.1])
 @jax.disable_jit()
+@slow_in_float64
 def test_atoms_survive_the_rounding_of_a_map(scale, dtype):
     law = ji.Affine(ji.DiscreteUniform(0, 63), 0.7, scale)
     points = np.sort(0.7 + scale * np.arange(64))

@@ -6,6 +6,7 @@ from scipy import stats
 
 import jaxinv as ji
 from tests.interpreter import interpret
+from tests.marks import slow_in_float64
 
 KEY = jax.random.key(0)
 U = np.linspace(0.003, 0.997, 64)
@@ -20,6 +21,7 @@ def test_nearly_equal_components(x64):
     np.testing.assert_allclose(interpret(law.icdf, full(0.001)), -3.0902323061678136, rtol=1e-15)
 
 
+@slow_in_float64
 def test_a_tie_goes_to_the_near_side_of_a_gap(dtype):
     blocks = ji.Uniform([0, 2, 4], [1, 3, 5])
     assert np.all(ji.Mixture([1, 1, 0], blocks).icdf(full(0.5)) == 1)
@@ -36,6 +38,7 @@ def test_the_median_between_distant_components_and_its_gradient(x64):
     np.testing.assert_allclose(jax.value_and_grad(median)(200.0), [100, 0.5], rtol=1e-11)
 
 
+@pytest.mark.slow
 def test_components_of_very_different_scales(x64):
     law = ji.Mixture([1, 1e-30, 1], [ji.Weibull(1.0, 0.02), ji.Cauchy(), ji.LogNormal(200.0, 1e-3)])
     log_p = -np.geomspace(0.7, 300, 64)

@@ -9,6 +9,7 @@ from scipy import stats
 
 import jaxinv as ji
 from tests.interpreter import interpret
+from tests.marks import slow_in_float64
 
 KEY = jax.random.key(0)
 # loc, scale, low, high, u, the quantile at 60 digits, and the unit of its error.
@@ -33,6 +34,7 @@ INNER = {
 }
 
 
+@slow_in_float64
 def test_windows_on_which_other_libraries_fail(dtype):
     *inputs, wanted, unit = np.array(HARD_NORMALS[dtype.name]).T
     loc, scale, low, high, u = (column.astype(dtype) for column in inputs)
@@ -59,6 +61,7 @@ def test_a_narrow_window_of_a_wide_law_is_resolved():
     np.testing.assert_allclose([law.icdf(u), law.cdf(u), u * law.prob(u)], [u] * 3, rtol=2e-5)
 
 
+@pytest.mark.slow
 def test_tails_keep_relative_accuracy_next_to_a_bound(x64):
     law = ji.Truncated(ji.Normal(), np.array([0.0, 50.0]), np.array([1.0, 60.0]))
     with mpmath.workdps(60):
@@ -69,6 +72,7 @@ def test_tails_keep_relative_accuracy_next_to_a_bound(x64):
     np.testing.assert_allclose([law.cdf(x)[0], law.logsf(x)[1]], [float(near), float(far)], rtol=1e-13)
 
 
+@pytest.mark.slow
 def test_gradients_in_far_and_infinite_bounds(x64):
     low, high = np.array([40.0, -np.inf]), np.array([np.inf, -3.0])
     by_low, by_high = jax.grad(lambda *ends: ji.Truncated(ji.Normal(), *ends).icdf(0.25).sum(), (0, 1))(
@@ -152,6 +156,7 @@ def test_the_zero_truncated_poisson_score_under_debug_nans():
     np.testing.assert_allclose(slope, 3 / 2 - 1 / -np.expm1(-2), rtol=1e-5)
 
 
+@pytest.mark.slow
 def test_a_narrow_window_beside_a_pole(x64):
     law = ji.Truncated(ji.Gamma(0.11416451713286806), 0.018257677652704186, 0.01901832412489979)
     assert abs(law.isf(0.5469372578411666) - 0.018598820922805518) <= 4 * np.finfo(float).eps * 0.11

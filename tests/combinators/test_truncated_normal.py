@@ -7,6 +7,7 @@ import pytest
 
 import jaxinv as ji
 from tests.conformance.probing import BITS, KEY, UPPER, P, ladder
+from tests.marks import slow_in_float64
 
 INF = np.inf
 WINDOWS = [
@@ -44,6 +45,7 @@ def standard_quantile(low, high, p, upper, start):
     return start
 
 
+@slow_in_float64
 def test_draws_are_the_quantiles_of_their_uniforms(dtype):
     windows, eps = np.array(WINDOWS, dtype), np.finfo(dtype).eps
     draws = np.asarray(ji.Truncated(ji.Normal(), *windows.T[..., None]).sample(KEY, source=wide_ladder))

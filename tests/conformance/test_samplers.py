@@ -105,7 +105,7 @@ def test_valid_draws_make_no_nan_on_the_way(name):
         assert np.isfinite(interpret(call(name), jax.random.key(0))).all()
 
 
-@pytest.mark.parametrize("name", COMPILED)
+@pytest.mark.parametrize("name", [slow_if(n in ("truncated_normal", "choice"), n) for n in COMPILED])
 def test_valid_draws_trip_no_guard(name):
     draw, key = call(name), jax.random.key(0)
     with jax.transfer_guard("disallow"):
@@ -116,7 +116,7 @@ def test_valid_draws_trip_no_guard(name):
     assert error.get() is None
 
 
-@each_sampler
+@each_sampler_slowly
 def test_every_container_is_taken_and_a_word_or_a_mask_is_named(name):
     def traced(**changes):
         return jax.make_jaxpr(call(name, **changes))(jax.random.key(0))

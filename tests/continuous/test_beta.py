@@ -7,6 +7,7 @@ import pytest
 from scipy import stats
 
 import jaxinv as ji
+from tests.marks import slow_in_float64
 from tests.references import assert_quantiles
 
 
@@ -15,6 +16,7 @@ def test_hard_beta_quantiles(x64):
     assert_quantiles("Beta", "icdf", rows, np.float64)
 
 
+@slow_in_float64
 def test_odds_keep_their_digits_where_one_minus_x_has_none(dtype):
     rows = [
         (np.log1p(-0.9978811466052919), 0.05, 0.1),

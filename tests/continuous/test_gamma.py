@@ -6,6 +6,7 @@ import mpmath as mp
 import numpy as np
 
 import jaxinv as ji
+from tests.marks import slow_in_float64
 from tests.slopes import slopes
 from tools.accuracy import families_gamma
 from tools.accuracy.families_gamma import gamma_tail
@@ -14,6 +15,7 @@ from tools.accuracy.scoring import SLOPE_BUDGET, describe_worst, score
 KEY = jax.random.key(3)
 
 
+@slow_in_float64
 def test_quantiles_and_their_slopes(dtype):
     scores = score(families_gamma.FAMILIES[0], "isf", dtype, n=150, with_slopes=True)
     assert scores.errors.max() < 8, describe_worst("isf", scores, scores.errors)

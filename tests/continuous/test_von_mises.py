@@ -1,5 +1,6 @@
 import jax
 import numpy as np
+import pytest
 from scipy import special
 
 import jaxinv as ji
@@ -14,5 +15,6 @@ def test_von_mises_from_flat_to_sharp():
     np.testing.assert_allclose(slope[::3], [-1, -z / 2e9], rtol=1e-4)
 
 
+@pytest.mark.slow
 def test_float32_quantiles_meet_the_float64_tails_everywhere():
     assert_float32_quantiles_meet_the_float64_tails(lambda shape: ji.VonMises(0.0, shape))

@@ -4,12 +4,14 @@ import pandas as pd
 import pytest
 
 import jaxinv as ji
+from tests.marks import slow_in_float64
 
 RNG = np.random.default_rng(0)
 LEVELS = np.concatenate([RNG.random(50), np.arange(41) / 40])
 
 
 @pytest.mark.parametrize("method", ["inverted_cdf", "linear"])
+@slow_in_float64
 def test_empirical_agrees_with_numpy(method, dtype):
     data = np.random.default_rng(1).standard_normal((2, 40)).round(1).astype(dtype)
     got = ji.Empirical(data, method=method).icdf(LEVELS.astype(dtype)[:, None])

@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 
 import jaxinv as ji
+from tests.marks import slow_in_float64
 
 
 def test_a_histogram_stops_before_an_empty_bin():
@@ -19,6 +20,7 @@ def test_a_histogram_stops_before_an_empty_bin():
     np.testing.assert_array_equal(density, 0)
 
 
+@slow_in_float64
 def test_piecewise_linear_has_relative_accuracy_in_both_tails(dtype):
     """Two triangles, one that rises from 0 and one that falls to it."""
     x, density = np.array([[0, 1, 3], [-3, -1, 0]], dtype), np.array([0, 5, 0], dtype)

@@ -5,10 +5,12 @@ from scipy import special
 
 import jaxinv as ji
 from tests.draws import KEY
+from tests.marks import slow_in_float64
 
 DIE = [0.10, 0.15, 0.20, 0.25, 0.20, 0.10]
 
 
+@slow_in_float64
 def test_a_loaded_die(dtype):
     die, faces = ji.Discrete([4, 1, 6, 3, 5, 2], np.take(DIE, [3, 0, 5, 2, 4, 1])), np.arange(1.0, 7)
     np.testing.assert_array_equal(die.icdf([0.18, 0.63, 0.92, 0, 1, 2]), [2, 4, 6, 1, 6, np.nan])

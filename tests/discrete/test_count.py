@@ -9,7 +9,7 @@ from scipy import stats
 import jaxinv as ji
 from tests.draws import COLUMNS, KEY, PEERS, ROWS, assert_are_quantiles, rows, uniforms
 from tests.interpreter import interpret_elementwise
-from tests.marks import slow_if, slow_in_float64
+from tests.marks import slow, slow_if, slow_in_float64
 
 
 def varied(family, dtype):
@@ -22,7 +22,7 @@ def varied(family, dtype):
 @pytest.mark.parametrize(
     ("dtype", "family"),
     [
-        slow_if(dtype == "float64" and family is ji.NegativeBinomial, dtype, family)
+        slow_if(family is ji.NegativeBinomial or (dtype, family) == ("float64", ji.Binomial), dtype, family)
         for dtype in ("float32", "float64")
         for family in PEERS
     ],
@@ -64,7 +64,7 @@ def test_draws_are_monotone_in_the_parameters(family):
     [
         (ji.Poisson, [[2, 0.01, 30]]),
         (ji.Binomial, [[20, 60, 50], [0.3, 0.9, 1]]),
-        (ji.NegativeBinomial, [[5, 0.3, 40], [0.5, 0.1, 0.6]]),
+        slow(ji.NegativeBinomial, [[5, 0.3, 40], [0.5, 0.1, 0.6]]),
         (ji.Geometric, [[0.5, 0.1, 1e-3]]),
         (ji.DiscreteUniform, [[0, -7, 3], [9, 41, 1000]]),
         (ji.Bernoulli, [[0.3, 0.9, 0.1]]),

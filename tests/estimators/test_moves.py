@@ -9,7 +9,7 @@ from scipy import special, stats
 import jaxinv as ji
 from jaxinv import random
 from tests.estimators.checks import assert_unbiased, difference, estimates
-from tests.marks import slow
+from tests.marks import slow, slow_in_float64
 
 K = np.arange(200)
 VALUES = np.array([2.5, -1.0, 7.0, 2.5])
@@ -99,6 +99,7 @@ def test_a_law(draw, mean, t):
     assert np.abs(values).max() < 100 * abs(difference(mean, t))
 
 
+@slow_in_float64
 def test_weights_stay_bounded_on_and_near_the_edge(dtype):
     p = jnp.array([0, 1e-9, 0.5, 1 - 1e-6, 1])
     values = estimates(

@@ -67,14 +67,17 @@ def by_checkpoint(keys, theta):
 
 
 @pytest.mark.parametrize(
-    "chain", [by_jit, by_scan, by_fori_loop, by_cond, by_switch, by_checkpoint], ids=lambda f: f.__name__
+    "chain",
+    [by_scan, by_cond, *map(slow, [by_jit, by_fori_loop, by_switch, by_checkpoint])],
+    ids=lambda f: f.__name__,
 )
 def test_each_construct(chain):
     values = estimates(lambda key, theta: chain(jax.random.split(key, STEPS), theta) ** 2, 0.6)
     assert_unbiased(values, difference(exact_mean, 0.6))
 
 
-@pytest.mark.parametrize("chain", [by_fori_loop, slow(jax.checkpoint(jax.jit(by_cond)))], ids=["", "nested"])
+@pytest.mark.slow
+@pytest.mark.parametrize("chain", [by_fori_loop, jax.checkpoint(jax.jit(by_cond))], ids=["", "nested"])
 def test_vmap_inside(chain):
     """The outer axis maps the parameter and the inner one shares it."""
 

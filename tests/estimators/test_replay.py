@@ -10,6 +10,7 @@ from jax.experimental import checkify
 import jaxinv as ji
 from jaxinv import random
 from tests.estimators.checks import KEY, assert_unbiased, estimates, quickly_compiled
+from tests.marks import slow
 
 
 def coin(key, p):
@@ -28,7 +29,7 @@ def mixed(key, theta):
     return {"square": x**2, "hit": hit}
 
 
-@pytest.mark.parametrize("mode", [jax.jacfwd, jax.jacrev])
+@pytest.mark.parametrize("mode", [slow(jax.jacfwd), jax.jacrev])
 def test_pytrees_with_continuous_and_integer_draws(mode):
     top, scales = 0.8, np.array([1.0, 2.0])  # `E square = scales² (top + 1/3)`.
     slopes = estimates(mixed, {"top": top, "scales": scales}, mode=mode)
@@ -98,6 +99,7 @@ def test_marks_reach_a_kernel_that_was_traced_before_and_stay_out_of_other_progr
     assert "jaxinv_draw" not in before
 
 
+@pytest.mark.slow
 def test_export_checkify_shard_map_and_the_key_reuse_check():
     def pair(key, p):
         return sum(coin(part, p) for part in jax.random.split(key))

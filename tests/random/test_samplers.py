@@ -7,6 +7,7 @@ import pytest
 from scipy import stats
 
 from jaxinv import random
+from tests.marks import slow, slow_if
 
 KEY = random.key(0)
 N = 4000
@@ -36,7 +37,7 @@ def uniforms(width=32):
         return (np.asarray(jax.random.bits(KEY, (N,), f"uint{width}")) + 0.5) / 2.0**width
 
 
-@pytest.mark.parametrize("name", FAMILIES)
+@pytest.mark.parametrize("name", [slow_if(name == "beta_prime", name) for name in FAMILIES])
 def test_draws_are_the_quantiles_of_the_keys_bits(name):
     parameters, oracle = FAMILIES[name]
     with jax.disable_jit():  # Op by op, the samplers share their compiled code.
@@ -90,7 +91,7 @@ def test_a_limit_that_is_one_point_is_taken_and_what_lies_beyond_is_not(draw, li
     "draw",
     [
         lambda a: random.gamma(KEY, a),
-        lambda a: random.beta(KEY, a, 1 + a),
+        slow(lambda a: random.beta(KEY, a, 1 + a)),
         lambda a: random.truncated_normal(KEY, 0.0, a),
     ],
     ids=["gamma", "beta", "truncated_normal"],

@@ -8,6 +8,7 @@ from scipy import stats
 
 import jaxinv
 from jaxinv.sources import antithetic, sobol, stratified, systematic
+from tests.marks import slow_in_float64
 from tests.sources.points import KEYS, points
 
 SOURCES = [antithetic, stratified, systematic, sobol]
@@ -39,6 +40,7 @@ def test_two_keys_pair_their_rows_at_random(source):
 
 
 @pytest.mark.parametrize("source", SOURCES)
+@slow_in_float64
 def test_gradients_flow_through_every_source(source, dtype):
     def draws(rate):
         return jaxinv.Exponential(rate).sample(jax.random.PRNGKey(1), (8,), source=source)

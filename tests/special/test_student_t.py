@@ -6,10 +6,12 @@ import numpy as np
 import scipy.special
 
 from jaxinv import special
+from tests.marks import slow_in_float64
 from tests.references import FAMILY
 from tools.accuracy.scoring import DIGITS, reference
 
 
+@slow_in_float64
 def test_gradients_at_the_median_beside_it_and_at_huge_df(dtype):
     eps = np.finfo(dtype).eps
     levels = [0.5, 0.5 - eps / 4, 0.5 + eps / 2, 0.501, 0.9, 1e-6]
