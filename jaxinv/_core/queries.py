@@ -38,7 +38,7 @@ def on_support(law: Distribution, log_prob: Callable[[Array], Array], x: Array) 
     """`log_prob(x)` between the ends of the support, and -inf beyond them."""
     support = support_of(law)
     low, high = support.ends()
-    inside = (x >= low) & (x <= high) & (jnp.abs(x) < jnp.inf)  # XLA would store `isfinite` as an array.
+    inside = (x >= low) & (x <= high) & jnp.isfinite(x)
     value = log_prob(support.harmless_outside(inside, x))
     return jnp.where(inside, value, jnp.where(jnp.isnan(x), x, -jnp.inf))
 

@@ -33,6 +33,11 @@ def stored(x: Array) -> Array:
     return _stored(x)
 
 
+def unstored(x: Array) -> Array:
+    """On a CPU, let each reader of a quotient compute it again. Unlike `opaque`, it costs a GPU nothing."""
+    return _unstored(x)
+
+
 def finished(arrays: T) -> T:
     """On an accelerator, end a kernel at these arrays. XLA would cut a long one where many more are live."""
     return jax.tree.map(lambda x: _finished(x) if jnp.ndim(x) else x, arrays)
@@ -93,5 +98,6 @@ def _cut(x: Array) -> Array:
 
 _opaque = hint("opaque", cpu=_rounded_again, accelerator=_with_one_nan)
 _stored = hint("stored", cpu=_cut)
+_unstored = hint("unstored", cpu=_rounded_again)
 _finished = hint("finished", cpu=lambda x: x, accelerator=lax.optimization_barrier)
 _anew = hint("anew", cpu=lax.optimization_barrier)

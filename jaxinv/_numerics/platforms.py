@@ -4,9 +4,10 @@ A CPU runs branches and loops for nothing. On a GPU a branch makes the device wa
 of a loop is a launch and a trip through memory, so straight-line code wins even where it does more.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
+import jax.numpy as jnp
 from jax import Array, lax
 from jax.extend.core import Primitive
 from jax.interpreters import ad, batching, mlir
@@ -56,15 +57,21 @@ def hint(
 def elementwise_primitive(
     name: str, cpu: Callable[..., Array], accelerator: Callable[..., Array]
 ) -> Primitive:
-    """A function of one array and static keywords, spelt for each platform. It has no derivative yet."""
+    """A function of like arrays and static keywords, spelt for each platform. It has no derivative yet."""
 
-    def on_host(x: Array, **static: Any) -> Array:
-        return (accelerator if imitating_accelerator else cpu)(x, **static)
+    def on_host(*arrays: Array, **static: Any) -> Array:
+        return (accelerator if imitating_accelerator else cpu)(*arrays, **static)
+
+    def batched(arrays: Sequence[Array], axes: Sequence[int | None], **static: Any) -> tuple[Array, Any]:
+        if len(set(axes)) == 1:
+            return primitive.bind(*arrays, **static), axes[0]
+        moved = (x[None] if axis is None else jnp.moveaxis(x, axis, 0) for x, axis in zip(arrays, axes))
+        return primitive.bind(*jnp.broadcast_arrays(*moved), **static), 0
 
     primitive = Primitive(f"jaxinv_{name}")
     primitive.def_impl(cpu)
-    primitive.def_abstract_eval(lambda x, **_: x)
+    primitive.def_abstract_eval(lambda *arrays, **_: arrays[-1])
     mlir.register_lowering(primitive, mlir.lower_fun(accelerator, multiple_results=False))
     mlir.register_lowering(primitive, mlir.lower_fun(on_host, multiple_results=False), platform="cpu")
-    batching.defvectorized(primitive)
+    batching.primitive_batchers[primitive] = batched
     return primitive

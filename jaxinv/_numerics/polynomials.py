@@ -1,6 +1,7 @@
 """Polynomials and rational functions. Coefficients run from the constant term up."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import jax
@@ -29,7 +30,7 @@ def polynomial(x: Array, coefficients: Coefficients) -> Array:
 
 
 def fitted(x: Array, coefficients: Sequence[float]) -> Array:
-    """`polynomial` for the rows of a fit: one operation to trace, whose slope is another such row.
+    """`polynomial` for the rows of a fit: one operation to trace, and one for its tangent.
 
     An accelerator does not fold it at a constant `x`, which elementary functions often have.
     """
@@ -44,12 +45,31 @@ def _from_one_array(x: Array, coefficients: Sequence[float]) -> Array:
     return polynomial(x, [lax.index_in_dim(numbers, k, keepdims=False) for k in range(len(coefficients))])
 
 
-def _fitted_jvp(tangent: Array, x: Array, coefficients: Sequence[float]) -> Array:
-    return tangent * fitted(x, [k * c for k, c in enumerate(coefficients)][1:])
+def _slopes(coefficients: Sequence[float]) -> tuple[float, ...]:
+    return tuple(k * c for k, c in enumerate(coefficients))[1:] or (0.0,)
+
+
+def _tangent_by_slope(x: Array, tangent: Array, coefficients: Sequence[float]) -> Array:
+    return tangent * polynomial(x, _slopes(coefficients))
+
+
+def _tangent_by_steps(x: Array, tangent: Array, coefficients: Sequence[float]) -> Array:
+    """A GPU would store a slope that several tangents share, in a kernel that it then cuts."""
+    return jax.jvp(partial(_from_one_array, coefficients=coefficients), (x,), (tangent,))[1]
 
 
 _fitted = elementwise_primitive("fitted", cpu=polynomial, accelerator=_from_one_array)
-ad.defjvp(_fitted, _fitted_jvp)
+_tangent = elementwise_primitive("fitted_tangent", cpu=_tangent_by_slope, accelerator=_tangent_by_steps)
+ad.defjvp(_fitted, lambda dx, x, **row: _tangent.bind(x, dx, **row))
+ad.defjvp(
+    _tangent,
+    lambda dx, x, tangent, coefficients: tangent * _tangent.bind(x, dx, coefficients=_slopes(coefficients)),
+    lambda change, x, _, **row: _tangent.bind(x, change, **row),
+)
+ad.primitive_transposes[_tangent] = lambda cotangent, x, _, **row: [
+    None,
+    _tangent.bind(x, ad.instantiate_zeros(cotangent), **row),
+]
 
 
 def rational(x: Array, coefficients: tuple[Coefficients, Coefficients]) -> Array:

@@ -11,6 +11,7 @@ from jax import Array
 from jax.typing import ArrayLike
 
 from jaxinv._numerics.derivatives import moving_leaves
+from jaxinv._numerics.fusion import unstored
 from jaxinv._numerics.precision import standard_promotion
 from jaxinv.extend import POSITIVE, REAL, Distribution, Parameter, Tail, Variance, divide, log
 
@@ -26,7 +27,7 @@ class Standard(NamedTuple):
 @jax.custom_jvp
 @standard_promotion()
 def _standardised(x: Array, loc: Array, scale: Array) -> Array:
-    return divide(x - loc, scale)
+    return unstored((x - loc) / scale)
 
 
 @partial(_standardised.defjvp, symbolic_zeros=True)

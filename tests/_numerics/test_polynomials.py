@@ -10,7 +10,11 @@ ROW = (0.5, -1.25, 3.0, 0.75, -2.0, 1.5)
 X = np.linspace(-1, 1, 9, dtype=np.float32)
 
 
-@pytest.mark.parametrize("transform", [lambda f: f, jax.jacfwd, jax.grad, jax.hessian])
+def third(f):
+    return jax.grad(jax.jacfwd(jax.grad(f)))
+
+
+@pytest.mark.parametrize("transform", [lambda f: f, jax.jacfwd, jax.grad, jax.hessian, third])
 def test_values_and_slopes_are_those_of_plain_numbers(transform):
     ours, plain = (jax.jit(jax.vmap(transform(lambda x, f=f: f(x, ROW))))(X) for f in (fitted, polynomial))
     np.testing.assert_array_equal(ours, plain)
