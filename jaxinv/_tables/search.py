@@ -21,8 +21,8 @@ from jaxinv._numerics.precision import is_known
 
 _SHORT_TABLE = 32
 _MANY_QUERIES = 8192
-_QUERIES_TO_REPAY_A_GUIDE = 64  # For each entry, and as if there were at least `_SMALLEST_GUIDE`.
-_SMALLEST_GUIDE = 1024
+_QUERIES_TO_REPAY_A_GUIDE = 65_536
+_QUERIES_TO_REPAY_AN_ENTRY = 64
 
 
 def count_up_to(table: Array, x: Array) -> Array:
@@ -49,7 +49,7 @@ def first_above(table: Array, x: Array) -> Array:
     def bisect(x: Array) -> Array:
         return first_true(lambda k: pick(table, k) > x, size, shape)
 
-    repays = math.prod(shape) >= _QUERIES_TO_REPAY_A_GUIDE * max(table.size, _SMALLEST_GUIDE)
+    repays = math.prod(shape) >= max(_QUERIES_TO_REPAY_A_GUIDE, _QUERIES_TO_REPAY_AN_ENTRY * table.size)
     if table.dtype != np.uint32 or not repays or size > 2**24:
         return bisect(x)
     search, is_right = guided_search(table, 0, 2**32 - 1, span=8)
