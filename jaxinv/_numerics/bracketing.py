@@ -9,11 +9,13 @@ from jax import Array, lax
 
 from jaxinv._numerics.branching import when_all
 from jaxinv._numerics.fusion import stored
+from jaxinv._numerics.platforms import by_platform
 from jaxinv._numerics.precision import by_precision
 
 # What a round tries: a step of Newton's method, or failing that a halving of the bracket.
 _NEWTON_OR_BY_VALUE, _NEWTON_OR_BY_RANK, _BY_RANK = range(3)
 _EARLY_PLANS = [_NEWTON_OR_BY_VALUE, _NEWTON_OR_BY_VALUE, _NEWTON_OR_BY_RANK] * 8
+_GROUP = 8
 
 
 class Probe(NamedTuple):
@@ -62,15 +64,25 @@ def smallest_root(probe: Callable[[Array], Probe], low: Array, high: Array, whol
             short, reached, following, 1.5 * jnp.abs(following - x), search.done | settled | closed
         )
 
-    def one_round(search: _Search, plan: Array) -> tuple[_Search, None]:
-        return when_all(search.done, lambda search, _: search, advance, search, plan), None
+    def run(search: _Search, plans: Array) -> _Search:
+        """A loop for each axis of `plans`."""
+
+        def unless_done(search: _Search, plan: Array) -> tuple[_Search, None]:
+            work = run if plan.ndim else advance
+            return when_all(search.done, lambda search, _: search, work, search, plan), None
+
+        return lax.scan(unless_done, search, plans)[0]
 
     short = _from_rank(_rank(low) - 1)
     short = jnp.where(low == -jnp.inf, low, jnp.floor(short) if whole else short)
     start = _middle(short, high, whole, by_value=jnp.asarray(True))
     search = _Search(short, high, start, jnp.full_like(low, jnp.inf), ~(low < high))
     plans = np.array(_EARLY_PLANS + [_BY_RANK] * (8 * low.dtype.itemsize + 1), np.int32)
-    return lax.scan(one_round, search, jnp.asarray(plans))[0].reached
+    # On a CPU a skipped round still copies the state, so rounds are skipped a group at a time.
+    groups = np.pad(plans, (0, -plans.size % _GROUP), "edge").reshape(-1, _GROUP)
+    return by_platform(
+        cpu=lambda: run(search, jnp.asarray(groups)), accelerator=lambda: run(search, jnp.asarray(plans))
+    ).reached
 
 
 def _middle(short: Array, reached: Array, whole: bool, by_value: Array) -> Array:
